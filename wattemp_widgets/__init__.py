@@ -1,0 +1,54 @@
+"""A chain of masses and springs between two heat baths: solver, Jupyter widgets and course.
+
+The public names are those of ``__all__`` here and in :mod:`wattemp_widgets.teaching`. Each is loaded
+on first use, so solving a chain imports no widget library.
+
+Examples
+--------
+>>> import wattemp_widgets as ww
+>>> round(ww.Chain(springs=[1, 1, 2, 0]).steady_state().T_e, 9)
+1.4
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Chain": "core.chain",
+    "ChainError": "core.errors",
+    "SteadyState": "core.state",
+    "sweep": "core.sweep",
+    "trajectory": "core.motion",
+    "transient_covariance": "core.motion",
+    "spectrum": "extensions.spectrum",
+    "normal_modes": "extensions.resonances",
+    "heat_cumulant_function": "extensions.fluctuations",
+    "simulate": "extensions.nonlinear",
+    "quantum_steady_state": "extensions.quantum",
+    "ChainLab": "widgets.lab",
+    "ChainEditor": "widgets.editor",
+    "ReadoutView": "widgets.readout",
+    "ProfileView": "widgets.profile",
+    "GaussianView": "widgets.gaussian",
+    "CovarianceView": "widgets.covariance",
+    "ThermodynamicsView": "widgets.thermodynamics",
+    "SweepView": "widgets.sweep",
+    "MapView": "widgets.map",
+    "SpectrumView": "widgets.spectrum",
+    "NonlinearView": "widgets.nonlinear",
+    "QuantumView": "widgets.quantum",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Results that go past the paper: spectra, heat fluctuations, nonlinear springs, quantum baths."""

@@ -1,0 +1,1 @@
+"""The editor, the views and the lab that composes them."""
