@@ -1,0 +1,44 @@
+"""Rules for every test run. They live at the root so that they also hold for ``pytest notebooks``."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from typing import Any
+
+import nbval.plugin
+import pytest
+
+
+class _ScratchKernel(nbval.plugin.RunningKernel):
+    """nbval's kernel, in an empty folder: a notebook neither leaves files nor finds an earlier run's."""
+
+    def __init__(self, name: str, cwd: str, **options: Any) -> None:
+        self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        super().__init__(name, cwd=self._folder.name, **options)
+
+    def stop(self) -> None:
+        super().stop()
+        self._folder.cleanup()
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    # Whatever "python3" kernel the machine has registered, notebooks run on the Python under test.
+    config.option.nbval_current_env = not config.option.nbval_kernel_name
+    nbval.plugin.RunningKernel = _ScratchKernel
+
+
+def _forbid_skip(report: pytest.TestReport | pytest.CollectReport) -> Any:
+    if os.environ.get("WATTEMP_NO_SKIPS") == "1" and report.skipped and not hasattr(report, "wasxfail"):
+        reason = report.longrepr[-1] if isinstance(report.longrepr, tuple) else report.longrepr
+        report.outcome, report.longrepr = "failed", f"WATTEMP_NO_SKIPS=1 allows no skip. {reason}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport() -> Iterator[None]:
+    return _forbid_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report() -> Iterator[None]:
+    return _forbid_skip((yield))

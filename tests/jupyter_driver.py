@@ -1,0 +1,371 @@
+"""Drive a real JupyterLab in Chromium, from tests, benchmarks and scripts.
+
+The server listens on 127.0.0.1 and keeps its files and settings in a temporary folder::
+
+    cells = ["import wattemp_widgets as ww", "lab = ww.ChainLab(); lab"]
+    with JupyterLab() as jupyter, jupyter.open(cells) as tab:
+        tab.drag(tab.page.get_by_role("slider").first, dy=-40)
+        tab.wait_until("lab.chain != ww.ChainLab().chain")
+        tab.screenshot("lab.png")
+        assert tab.errors() == []
+"""
+
+import ast
+import json
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+import nbformat
+import psutil
+from playwright.sync_api import Browser, ConsoleMessage, Locator, Page, expect, sync_playwright
+
+TIMEOUT = 120  # seconds; generous, since every wait ends as soon as its condition holds
+NO_CHROMIUM = (
+    "Chromium was not found. Install it (Debian: `apt-get install chromium`; elsewhere: "
+    "`playwright install chromium`), or set WATTEMP_CHROMIUM to the path of a Chrome or Chromium."
+)
+
+_CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_SETTINGS = {
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+    "notebook-extension/tracker": {"windowingMode": "none"},
+    "docmanager-extension/plugin": {"autosave": False},
+}
+_PANEL = "window.jupyterapp?.shell.currentWidget"
+_EXECUTE = """async code => {
+    const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+    const future = kernel.requestExecute({code, store_history: false, stop_on_error: false});
+    const result = {printed: "", value: "", error: ""};
+    future.onIOPub = ({header, content}) => {
+        if (header.msg_type === "stream") result.printed += content.text;
+        if (header.msg_type === "execute_result") result.value = content.data["text/plain"];
+        if (header.msg_type === "error") result.error = content.traceback.join("\\n");
+    };
+    await future.done;
+    return result;
+}"""
+_SHOWN_ERRORS = (
+    '.jp-OutputArea-output[data-mime-type="application/vnd.jupyter.stderr"], '
+    '.jp-OutputArea-output[data-mime-type="application/vnd.jupyter.error"], '
+    ".jupyter-widgets-error-widget, mjx-merror"
+)
+
+expect.set_options(timeout=TIMEOUT * 1000 / 2)
+
+
+class KernelError(RuntimeError):
+    """Code sent to a notebook's kernel raised an exception."""
+
+
+def find_chromium() -> str | None:
+    """Return the path of a Chromium that Playwright can drive, or None."""
+    for name in (os.environ.get("WATTEMP_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"):
+        if name and (path := shutil.which(name)):
+            return path
+    with sync_playwright() as playwright:
+        return shutil.which(playwright.chromium.executable_path)
+
+
+def poll(condition: Callable[[], Any], what: str, pause: Callable[[float], None] = time.sleep) -> Any:
+    """Return the first true value of ``condition()``."""
+    deadline = time.monotonic() + TIMEOUT
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Waited {TIMEOUT} s for {what}.")
+        pause(0.05)
+    return value
+
+
+class Server:
+    """A Jupyter application, ``jupyterlab`` or ``voila``, whose kernels run this Python."""
+
+    def __init__(self, module: str, arguments: Sequence[str], home: Path, token: str = "") -> None:
+        kernel = home / "data" / "kernels" / "python3"
+        kernel.mkdir(parents=True)
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        spec = {"argv": argv, "display_name": "Python 3 (ipykernel)", "language": "python"}
+        (kernel / "kernel.json").write_text(json.dumps(spec))
+        folders = {
+            "JUPYTER_PATH": "data",
+            "JUPYTER_DATA_DIR": "data",
+            "JUPYTER_CONFIG_DIR": "config",
+            "JUPYTER_RUNTIME_DIR": "runtime",
+            "JUPYTERLAB_SETTINGS_DIR": "settings",
+            "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
+            "IPYTHONDIR": "ipython",
+        }
+        environment = os.environ | {name: str(home / folder) for name, folder in folders.items()}
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
+        self.url, self.token, self.log = f"http://127.0.0.1:{port}", token, home / "server.log"
+        command = [sys.executable, "-m", module, "--no-browser", f"--port={port}", *arguments]
+        with self.log.open("w") as log:
+            self.process = psutil.Popen(
+                command, cwd=home, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            )
+        try:
+            poll(lambda: self._listens(port), f"{module} to start")
+        except BaseException:
+            self.stop()
+            raise
+
+    def _listens(self, port: int) -> bool:
+        if self.process.poll() is not None:
+            raise RuntimeError(f"The server stopped:\n{self.log.read_text()}")
+        # The log names the address only once this process owns the port.
+        return f"127.0.0.1:{port}" in self.log.read_text()
+
+    def api(self, path: str, method: str = "GET") -> Any:
+        """Call the server's REST API."""
+        headers = {"Authorization": f"token {self.token}"}
+        request = urllib.request.Request(f"{self.url}/api/{path}", method=method, headers=headers)
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(request, timeout=TIMEOUT) as response:
+            return json.loads(response.read() or "null")
+
+    def stop(self) -> None:
+        """Stop the server and its kernels."""
+        if self.process.poll() is None:
+            family = [self.process, *self.process.children(recursive=True)]
+            self.process.terminate()
+            psutil.wait_procs([self.process], timeout=15)
+            for survivor in psutil.wait_procs(family, timeout=0)[1]:
+                survivor.kill()
+
+
+class Tab:
+    """A browser tab that records what goes wrong in it. ``page`` is its Playwright page."""
+
+    def __init__(
+        self,
+        browser: Browser,
+        *,
+        viewport: tuple[int, int] = (1366, 768),
+        touch: bool = False,
+        reduced_motion: bool = False,
+        **context: Any,
+    ) -> None:
+        self.page: Page = browser.new_context(
+            viewport={"width": viewport[0], "height": viewport[1]},
+            has_touch=touch,
+            reduced_motion="reduce" if reduced_motion else "no-preference",
+            **context,
+        ).new_page()
+        self.page.set_default_timeout(TIMEOUT * 1000)
+        self.page_errors: list[str] = []
+        self.page.on("pageerror", lambda error: self.page_errors.append(error.stack or error.message))
+        self.page.on("console", self._record)
+
+    def _record(self, message: ConsoleMessage) -> None:
+        if message.type == "error":
+            self.page_errors.append(f"{message.text} ({message.location['url']})")
+
+    def errors(self) -> list[str]:
+        """Return script and console errors, and the tracebacks, warnings and broken widgets on the page."""
+        shown = self.page.locator(_SHOWN_ERRORS).all_text_contents()
+        return self.page_errors + shown
+
+    def drag(self, target: Locator, dx: float = 0, dy: float = 0, steps: int = 8) -> None:
+        """Drag with the mouse from the middle of an element."""
+        target.scroll_into_view_if_needed()
+        box = target.bounding_box()
+        assert box, "The element to drag is not visible."
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + dx, y + dy, steps=steps)
+        self.page.mouse.up()
+
+    def screenshot(self, path: str | Path, target: Locator | None = None) -> None:
+        """Save a picture of the window, or of one element."""
+        (target or self.page).screenshot(path=path)
+
+    def close(self) -> None:
+        """Close the tab."""
+        self.page.context.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+class Notebook(Tab):
+    """A notebook open in JupyterLab. ``folder`` is its kernel's working directory."""
+
+    def __init__(self, jupyter: "JupyterLab", path: Path, *, sidebar: bool = False, **options: Any) -> None:
+        super().__init__(jupyter.browser, **options)
+        self.path, self.folder, self._server = path, path.parent, jupyter.server
+        self._name = path.relative_to(jupyter.root).as_posix()
+        workspace = secrets.token_hex(4)
+        self.page.goto(
+            f"{self._server.url}/lab/workspaces/{workspace}/tree/{self._name}?token={self._server.token}"
+        )
+        self._wait_for_kernel()
+        self.page.locator("#jupyterlab-splash").wait_for(state="detached")
+        if not sidebar:
+            self.page.evaluate("jupyterapp.shell.collapseLeft()")
+        # What JupyterLab logs while it starts is not about the notebook.
+        self.page_errors.clear()
+
+    def _wait_for_kernel(self) -> None:
+        self.page.wait_for_function(
+            f"{_PANEL}?.sessionContext?.session?.kernel?.connectionStatus === 'connected'"
+            f" && {_PANEL}.context.isReady && {_PANEL}.sessionContext.isReady"
+        )
+        self.page.evaluate(f"{_PANEL}.sessionContext.session.kernel.info.then(() => null)")
+
+    def command(self, name: str, **arguments: Any) -> None:
+        """Run a JupyterLab command, such as ``docmanager:save``, to its end."""
+        script = "([name, args]) => jupyterapp.commands.execute(name, args).then(() => null)"
+        self.page.evaluate(script, [name, arguments])
+
+    def run_all(self) -> None:
+        """Run every cell and wait for the last. The browser may still be drawing widgets."""
+        self.command("notebook:run-all-cells")
+        self.run("pass")
+
+    def run_cell(self, index: int) -> None:
+        """Run one cell, counted from 0, and wait for it."""
+        self.page.evaluate(
+            "index => { jupyterapp.shell.currentWidget.content.activeCellIndex = index }", index
+        )
+        self.command("notebook:run-cell")
+        self.run("pass")
+
+    def run(self, code: str) -> str:
+        """Run code in the kernel; return what it printed, then the repr of its last expression."""
+        result = self.page.evaluate(_EXECUTE, code)
+        if result["error"]:
+            raise KernelError(result["error"])
+        return (result["printed"] + result["value"]).strip()
+
+    def value(self, expression: str) -> Any:
+        """Return the value of an expression in the kernel, with arrays as lists."""
+        plain = "lambda item: item.tolist() if hasattr(item, 'tolist') else repr(item)"
+        text = self.run(f"__import__('json').dumps(({expression}), default={plain})")
+        return json.loads(ast.literal_eval(text.splitlines()[-1]))
+
+    def wait_until(self, expression: str) -> None:
+        """Wait until an expression is true in the kernel: input from widgets may arrive after ``run``."""
+        poll(lambda: self.value(f"bool({expression})"), expression)
+
+    def output(self, index: int = -1) -> Locator:
+        """Return the output area of a cell that has one; the last by default."""
+        return self.page.locator(".jp-CodeCell:not(.jp-mod-noOutputs) .jp-Cell-outputArea").nth(index)
+
+    def set_theme(self, theme: str) -> None:
+        """Switch to the "dark" or the "light" theme."""
+        name = f"JupyterLab {theme.title()}"
+        self.command("apputils:change-theme", theme=name)
+        self.page.locator(f'body[data-jp-theme-name="{name}"]').wait_for(state="attached")
+        self.page.locator("#jupyterlab-splash").wait_for(state="detached")
+
+    def restart_kernel(self) -> None:
+        """Restart the kernel, running nothing."""
+        self.page.evaluate(f"{_PANEL}.sessionContext.restartKernel()")
+        self._wait_for_kernel()
+
+    def close(self) -> None:
+        """Close the tab and shut its kernel down."""
+        super().close()
+        for session in self._server.api("sessions"):
+            if Path(session["path"]).is_relative_to(Path(self._name).parts[0]):
+                self._server.api(f"sessions/{session['id']}", "DELETE")
+
+
+class JupyterLab:
+    """A JupyterLab server and a headless Chromium, for as long as the ``with`` block lasts."""
+
+    def __enter__(self) -> Self:
+        if not (chromium := find_chromium()):
+            raise RuntimeError(NO_CHROMIUM)
+        with ExitStack() as stack:
+            self._home = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+            self.root = self._home / "files"
+            self.root.mkdir()
+            token = secrets.token_hex(16)
+            arguments = [
+                "--ip=127.0.0.1",
+                "--allow-root",
+                "--expose-app-in-browser",
+                f"--IdentityProvider.token={token}",
+                f"--ServerApp.root_dir={self.root}",
+                "--ServerApp.port_retries=0",
+                "--LabApp.news_url=None",
+                "--LabApp.extension_manager=readonly",
+                "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+            ]
+            self.server = Server("jupyterlab", arguments, self._home, token)
+            stack.callback(self.server.stop)
+            playwright = stack.enter_context(sync_playwright())
+            self.browser = playwright.chromium.launch(executable_path=chromium, args=_CHROMIUM_FLAGS)
+            stack.callback(self.browser.close)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._stack.close()
+
+    def _configure(self, theme: str) -> None:
+        themes = {"apputils-extension/themes": {"theme": f"JupyterLab {theme.title()}"}}
+        for plugin, values in (_SETTINGS | themes).items():
+            path = self._home / "settings" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(json.dumps(values))
+
+    def open(
+        self, source: Sequence[str] | Path, *, run: bool = True, theme: str = "light", **options: Any
+    ) -> Notebook:
+        """Open a notebook in a new folder, tab and kernel.
+
+        Parameters
+        ----------
+        source : list of str, or Path
+            Code cells, or a notebook, which is copied with the files beside it.
+        run : bool
+            Whether to run every cell.
+        theme : {"light", "dark"}
+        **options
+            ``viewport=(1366, 768)``, ``touch``, ``reduced_motion``, ``sidebar`` (leave the file browser
+            open), and any option of Playwright's ``new_context``.
+        """
+        folder = Path(tempfile.mkdtemp(dir=self.root))
+        if isinstance(source, Path):
+            shutil.copytree(source.parent, folder, dirs_exist_ok=True)
+            path = folder / source.name
+        else:
+            path = folder / "notebook.ipynb"
+            metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+            cells = [nbformat.v4.new_code_cell(cell) for cell in source]
+            nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), path)
+        self._configure(theme)
+        notebook = Notebook(self, path, **options)
+        if run:
+            notebook.run_all()
+        return notebook
+
+    @contextmanager
+    def voila(self, source: Path, **options: Any) -> Iterator[Tab]:
+        """Serve a copy of a notebook with Voilà, and open it."""
+        home = Path(tempfile.mkdtemp(dir=self._home))
+        server = Server("voila", [shutil.copy(source, home), "--Voila.ip=127.0.0.1"], home)
+        try:
+            with Tab(self.browser, **options) as tab:
+                tab.page.goto(server.url)
+                yield tab
+        finally:
+            server.stop()
