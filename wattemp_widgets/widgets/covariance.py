@@ -1,0 +1,183 @@
+"""The covariance matrix, its revised form and its residual, as a picture to click on."""
+
+from typing import Any
+
+import ipywidgets
+import numpy as np
+import traitlets
+
+from ..core.errors import ChainError
+from ..core.state import SteadyState
+from . import theme
+from .layers import Line, Scale, Shading, Text, joined
+from .plane import DEFAULT_PAIR, Array, checked_pair, nearest_pair, plain_symbol
+from .plot import Note, Plot
+from .text import number, symbol
+from .view import View
+
+_MOST_MASSES = 500
+_MOST_PIXELS = 200
+_SYMBOLS = {"covariance": "σ", "revised": "σ̃", "residual": "σ̃ʳ"}
+_MEANINGS = {
+    "covariance": "**σ** holds the mean product of every two coordinates.",
+    "revised": "**σ̃** is σ times the stiffness (and over the mass), so that every entry is a temperature. "
+    "In equilibrium it is T times the identity.",
+    "residual": "**σ̃ʳ** = σ̃ − T_e I is what T_e leaves out. Its trace is zero and it grows with T_L − T_R.",
+}
+
+
+def _thinned(matrix: Array) -> Array:
+    """Shrink a matrix to what the screen can show, keeping the largest entry of each patch."""
+    if len(matrix) <= _MOST_PIXELS:
+        return matrix
+    edges = np.arange(_MOST_PIXELS) * len(matrix) // _MOST_PIXELS
+    high, low = (
+        pick.reduceat(pick.reduceat(matrix, edges), edges, axis=1) for pick in (np.maximum, np.minimum)
+    )
+    return np.where(high >= -low, high, low)
+
+
+class CovarianceView(View):
+    """The covariance ``σ``, the revised ``σ̃`` or the residual ``σ̃ʳ``, block by block.
+
+    A click or the arrow keys pick an entry. With free ends, where positions have no covariance,
+    ``σ`` is that of the spring stretches and the momenta.
+
+    Parameters
+    ----------
+    source : Chain or SteadyState, optional
+        What to show first; later, set the ``state`` trait.
+
+    Attributes
+    ----------
+    matrix : {"covariance", "revised", "residual"}
+        Which matrix is shown.
+    pair : tuple of two str
+        The picked entry's column and row, to link to `GaussianView.pair`. An entry on the diagonal
+        gives that mass's position and momentum.
+
+    Examples
+    --------
+    >>> import wattemp_widgets as ww
+    >>> ww.CovarianceView(ww.Chain.one_oscillator(k=3))
+    CovarianceView(matrix='covariance', size=2, trace=2, largest=1.5)
+    """
+
+    matrix = traitlets.Enum(list(_SYMBOLS), "covariance")
+    pair = traitlets.Any(DEFAULT_PAIR)
+
+    _title = "Covariance matrix"
+    _options = ("matrix", "pair")
+    _diagonal: tuple[str, tuple[str, str]] | None = None  # a picked diagonal entry, and the pair it gave
+
+    @traitlets.validate("pair")
+    def _check_pair(self, proposal: traitlets.Bunch) -> tuple[str, str]:
+        return checked_pair(proposal.value)
+
+    def _controls(self) -> list[ipywidgets.Widget]:
+        options = [(f"{name} {sign}", name) for name, sign in _SYMBOLS.items()]
+        return [self._bind(ipywidgets.Dropdown(options=options, description="Matrix"), "matrix")]
+
+    def _build(self) -> list[ipywidgets.Widget]:
+        self._plot = Plot(
+            self._title,
+            height=260,
+            square=True,
+            grid=False,
+            on_point=self._guarded(lambda x, y, held: self._pick(int(x), int(y))),
+            on_step=self._guarded(lambda right, up: self._pick(self._cell[0] + right, self._cell[1] - up)),
+        )
+        self._note = Note()
+        return [self._plot, self._note]
+
+    def _entries(self, state: SteadyState) -> tuple[list[str], Array]:
+        """Return the coordinates and the matrix, with rounding noise set to zero."""
+        N = state.chain.N
+        if N > _MOST_MASSES:
+            raise ChainError(f"This view draws up to {_MOST_MASSES} masses. Use state.covariance for {N}.")
+        names = [f"{kind}{site}" for kind in "xp" for site in range(1, N + 1)]
+        if self.matrix != "covariance":
+            values = state.revised_covariance if self.matrix == "revised" else state.residual_covariance
+            noise = 1e-10 * max(state.chain.T_L, state.chain.T_R)
+        else:
+            if set(names) <= set(state.coordinates):
+                values = state.covariance
+            else:
+                names = [name for kind in "rp" for name in state.coordinates if name[0] == kind]
+                values = state.covariance_of(names)
+            spreads = np.sqrt(np.abs(np.diag(values)))
+            noise = 1e-11 * np.outer(spreads, spreads)
+        return names, np.where(np.abs(values) > noise, values, 0)
+
+    def _pick(self, column: int, row: int) -> None:
+        across, up = (self._names[min(max(index, 0), len(self._names) - 1)] for index in (column, row))
+        pair = (across, up)
+        self._diagonal = None
+        if across == up:
+            wanted = (across if across[0] != "p" else f"x{across[1:]}", f"p{max(1, int(across[1:]))}")
+            pair = nearest_pair(wanted, self._names) if len(self._names) > 1 else self.pair
+            self._diagonal = (across, pair)
+        if pair == self.pair:
+            self._repaint()
+        self.pair = pair
+
+    def _paint(self, state: SteadyState) -> None:
+        names, values = self._entries(state)
+        size, split = len(names), len(names) - state.chain.N
+        if self._diagonal and self._diagonal[1] == self.pair and self._diagonal[0] in names:
+            picked = (self._diagonal[0],) * 2
+        else:
+            picked = nearest_pair(self.pair, names) if size > 1 else (names[0],) * 2
+        column, row = self._cell = names.index(picked[0]), names.index(picked[1])
+        self._names = names
+        largest = float(np.abs(values).max())
+        # The square root keeps small entries in sight beside large ones.
+        shown = _thinned(values) / (largest or 1)
+        key = (number(-largest, 3), number(largest, 3)) if largest else ()
+        marked = range(size) if size <= 10 else (0, split // 2, split, (split + size) // 2, size - 1)
+        ticks = {index + 0.5: plain_symbol(names[index]) for index in marked}
+        box = max(0.5, size / 60) * np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]])
+        entry = f"Row {symbol(picked[1])}, column {symbol(picked[0])}: **{number(values[row, column])}**"
+        self._plot.show(
+            Scale(0, size, ticks=ticks),
+            Scale(size, 0, ticks=ticks),
+            [
+                Shading(np.sign(shown) * np.sqrt(np.abs(shown)), key),
+                Line(*joined([([split] * 2, [0, size]), ([0, size], [split] * 2)]), theme.MUTED, width=1),
+                Line(column + 0.5 + box[0], row + 0.5 + box[1], width=2.5),
+                *self._block_labels(names[0][0], split, size),
+                *(_cell_labels(values, largest) if size <= 6 else ()),
+            ],
+            description=entry,
+        )
+        notes = [_MEANINGS[self.matrix], entry, "Click an entry, or use the arrow keys, to pick its pair."]
+        if names[0][0] != "x":
+            notes.insert(1, "The masses drift, so the stretches r of the springs stand in for positions.")
+        if not largest:
+            notes.insert(1, "Every entry is zero here.")
+        self._note.say("\n".join(notes))
+
+    def _block_labels(self, first: str, split: int, size: int) -> list[Text]:
+        sign = _SYMBOLS[self.matrix]
+        blocks = [(first, split / 2, 0, 10), ("p", (split + size) / 2, size, -29)]
+        return [
+            Text(across, edge, f"{sign}_{{{row}{column}}}", shift=(0, shift), size=14)
+            for row, _, edge, shift in blocks[not split :]
+            for column, across, _, _ in blocks[not split :]
+        ]
+
+    def _numbers(self, state: SteadyState) -> dict[str, Any]:
+        names, values = self._entries(state)
+        largest = float(np.abs(values).max())
+        trace = 0.0 if abs(np.trace(values)) < 1e-7 * largest else float(np.trace(values))
+        return {"matrix": self.matrix, "size": len(names), "trace": trace, "largest": largest}
+
+
+def _cell_labels(values: Array, largest: float) -> list[Text]:
+    """Write the entries into their cells, if two decimals do them justice."""
+    if not 0.05 <= largest < 100:
+        return []
+    return [
+        Text(column + 0.5, row + 0.5, f"{value:.2f}".replace("-", "−") if value else "0", size=10.5)
+        for (row, column), value in np.ndenumerate(values)
+    ]

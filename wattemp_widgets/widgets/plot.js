@@ -1,0 +1,92 @@
+// The HTML around and over a bqplot figure: legend, labels, caption, and pointer and keyboard input.
+
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
+
+function part(parent, className) {
+  const element = parent.appendChild(document.createElement("div"));
+  element.className = className;
+  return element;
+}
+
+function listen(model, area) {
+  let gesture = null;
+
+  function report(event, held) {
+    const box = area.getBoundingClientRect();
+    const within = (fraction) => Math.min(1, Math.max(0, fraction));
+    const x = within((event.clientX - box.left) / box.width);
+    const y = within((box.bottom - event.clientY) / box.height);
+    // The time makes a second click on the same spot a change too.
+    model.set("pointer", { x, y, held, time: event.timeStamp });
+    model.save_changes();
+  }
+
+  area.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0 || gesture) return;
+    gesture = event;
+    area.setPointerCapture(event.pointerId);
+    area.focus({ preventScroll: true });
+    report(event, true);
+  });
+  area.addEventListener("pointermove", (event) => {
+    if (event.pointerId !== gesture?.pointerId) return;
+    gesture = event;
+    report(event, true);
+  });
+  area.addEventListener("lostpointercapture", (event) => {
+    if (event.pointerId !== gesture?.pointerId) return;
+    report(gesture, false);
+    gesture = null;
+  });
+  // JupyterLab would move the focus to the cell.
+  area.addEventListener("mousedown", (event) => event.stopPropagation());
+  area.addEventListener("keydown", (event) => {
+    const arrow = ARROWS[event.key];
+    if (!arrow || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    event.stopPropagation();
+    // Running totals lose no key press when the browser merges updates for a busy kernel.
+    const stride = event.shiftKey ? 5 : 1;
+    model.set("steps", model.get("steps").map((total, axis) => total + stride * arrow[axis]));
+    model.save_changes();
+  });
+}
+
+function render({ model, el }) {
+  el.classList.add("ww-overlay");
+  const legend = part(el, "ww-legend");
+  const area = part(el, "ww-area");
+  const labels = part(area, "ww-labels");
+  const caption = part(el, "ww-caption");
+  const interactive = model.get("interactive");
+  area.setAttribute("role", interactive ? "application" : "img");
+  labels.setAttribute("aria-hidden", "true");
+  let spoken = null;
+  if (interactive) {
+    area.tabIndex = 0;
+    area.setAttribute("aria-keyshortcuts", Object.keys(ARROWS).join(" "));
+    spoken = part(el, "ww-spoken");
+    spoken.setAttribute("aria-live", "polite");
+    listen(model, area);
+  }
+
+  let shown = {};
+  function update() {
+    const content = model.get("content");
+    for (const [key, element] of Object.entries({ legend, labels, caption })) {
+      if (content[key] !== shown[key]) element.innerHTML = content[key];
+    }
+    if (content.margin !== shown.margin) {
+      area.style.margin = content.margin;
+      area.style.setProperty("--ww-left", area.style.marginLeft);
+    }
+    area.setAttribute("aria-label", content.name ?? "");
+    if (spoken && document.activeElement === area) spoken.textContent = content.name;
+    shown = content;
+  }
+  update();
+  model.on("change:content", update);
+  return () => model.off("change:content", update);
+}
+
+export default { render };

@@ -1,0 +1,143 @@
+"""The headline numbers: C_L, C_R, and T_e on a scale between the baths."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import ipywidgets
+
+from ..core.exact import short_weights
+from ..core.state import SteadyState
+from . import picture, theme
+from .text import as_html, digits_between, number
+from .view import View
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Time units. A million is days of watching the masses move.
+_NEVER = 1e6
+
+
+@dataclass(frozen=True)
+class _Tile:
+    name: str
+    meaning: str
+    value: str
+    exact: str
+    color: str
+
+
+def _weight(value: float) -> str:
+    return number(value, 3) if 1e-9 < value < 5e-5 else f"{abs(value):.4f}"
+
+
+def _tiles(state: SteadyState) -> list[_Tile]:
+    chain = state.chain
+    fractions = short_weights(chain) or (None, None)
+    exact = [f"= {it}" if it is not None and it.denominator > 1 else "" for it in fractions]
+    left, right = theme.bath_colors(chain.T_L, chain.T_R, text=True)
+    T_e = number(state.T_e, min(7, digits_between(chain.T_L, chain.T_R, 4) + 1))
+    return [
+        _Tile("C_L", "left weight", _weight(state.C_L), exact[0], left),
+        _Tile("C_R", "right weight", _weight(state.C_R), exact[1], right),
+        _Tile("T_e", "effective", T_e, "", theme.ACCENT_TEXT),
+    ]
+
+
+def _ticks(state: SteadyState) -> list[str]:
+    T_L, T_R = state.chain.T_L, state.chain.T_R
+    digits = min(7, digits_between(T_L, T_R, 4))
+    return [
+        f"T_L = {number(T_L, digits)}",
+        f"mean {number(T_L / 2 + T_R / 2, digits)}",
+        f"T_R = {number(T_R, digits)}",
+    ]
+
+
+def _warning(state: SteadyState) -> str:
+    time = state.relaxation_time
+    if time < _NEVER:
+        return ""
+    size = f"about {number(time, 1)}" if math.isfinite(time) else "more than 10³⁰⁸"
+    return f"Never reached in practice: the slowest motion needs {size} time units to settle."
+
+
+class ReadoutView(View):
+    """The weights ``C_L`` and ``C_R``, and ``T_e`` on a scale from ``T_L`` to ``T_R`` beside their mean.
+
+    A weight that is a short fraction is also given as one. A warning appears when the slowest
+    relaxation time passes a million time units.
+
+    Parameters
+    ----------
+    source : Chain or SteadyState, optional
+        What to show first; later, set the ``state`` trait.
+
+    Examples
+    --------
+    >>> import wattemp_widgets as ww
+    >>> ww.ReadoutView(ww.Chain.wu_wang())
+    ReadoutView(C_L=0.4, C_R=0.6, T_e=1.4)
+    """
+
+    _title = "Weights and effective temperature"
+
+    def _build(self) -> list[ipywidgets.HTML]:
+        self._html = ipywidgets.HTML(_dom_classes=["ww-numbers"])
+        return [self._html]
+
+    def _paint(self, state: SteadyState) -> None:
+        tiles = "".join(
+            f'<div class="ww-tile"><span class="ww-name">'
+            f'<b style="color:{tile.color}">{as_html(tile.name)}</b> {tile.meaning}</span> '
+            f'<span class="ww-value" data-quantity="{tile.name}">{tile.value}</span> '
+            f'<span class="ww-exact">{tile.exact}</span></div>'
+            for tile in _tiles(state)
+        )
+        left, right = theme.bath_colors(state.chain.T_L, state.chain.T_R)
+        # T_e lies the fraction C_R of the way from T_L to T_R, even when the two are equal.
+        ghosts = "".join(f'<i class="ww-kept" style="left:{kept.C_R:.2%}"></i>' for kept in self._kept)
+        ticks = "".join(f"<span>{as_html(tick)}</span>" for tick in _ticks(state))
+        warning = _warning(state)
+        self._html.value = (
+            f'<div class="ww-tiles">{tiles}</div>'
+            f'<div class="ww-gauge" role="img" '
+            f'aria-label="T e lies {state.C_R:.0%} of the way from T L to T R" '
+            f'style="background:linear-gradient(to right,{left},{theme.TEPID},{right})">'
+            f'<i class="ww-mean"></i>{ghosts}'
+            f'<i class="ww-needle" style="left:{state.C_R:.2%}"><b>T<sub>e</sub></b></i></div>'
+            f'<div class="ww-ticks">{ticks}</div>'
+            + (f'<p class="ww-warning">{warning}</p>' if warning else "")
+        )
+
+    def _numbers(self, state: SteadyState) -> dict[str, Any]:
+        return {"C_L": round(state.C_L, 9), "C_R": round(state.C_R, 9), "T_e": state.T_e}
+
+    def _panels(self) -> list[picture.Panel]:
+        if failure := super()._panels():
+            return failure
+        state = self.state
+
+        def paint(axes: "Axes") -> None:
+            for place, tile in zip((0.02, 0.38, 0.74), _tiles(state), strict=True):
+                picture.write(axes, place, 0.92, f"{tile.name} {tile.meaning}", tile.color)
+                picture.write(axes, place, 0.74, tile.value, size=20 * picture.POINTS)
+                picture.write(axes, place, 0.58, tile.exact, theme.MUTED)
+            for ends, color in zip(
+                ((0.02, 0.5), (0.5, 0.98)), theme.bath_colors(state.chain.T_L, state.chain.T_R), strict=True
+            ):
+                axes.plot(ends, [0.24] * 2, color=theme.light(color), lw=6, solid_capstyle="butt")
+            axes.plot([0.5] * 2, [0.17, 0.3], color=theme.light(theme.INK), lw=1)
+            for each, color in [*((kept, theme.GHOST) for kept in self._kept), (state, theme.ACCENT)]:
+                axes.plot(0.02 + 0.96 * each.C_R, 0.33, "v", color=theme.light(color), ms=8, clip_on=False)
+            picture.write(axes, 0.02 + 0.96 * state.C_R, 0.45, "T_e", theme.ACCENT_TEXT, ha="center")
+            for place, tick, side in zip(
+                (0.02, 0.5, 0.98), _ticks(state), ("left", "center", "right"), strict=True
+            ):
+                picture.write(axes, place, 0.08, tick, theme.MUTED, ha=side)
+
+        panels = [picture.Panel(paint, 330, 130)]
+        if warning := _warning(state):
+            panels.append(picture.text_panel(warning, 330, theme.WARNING))
+        return [picture.stacked(panels)]

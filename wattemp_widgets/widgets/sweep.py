@@ -1,0 +1,245 @@
+"""C_L, T_e or the heat current against one parameter of the chain."""
+
+import math
+import re
+import time
+from typing import Any
+
+import ipywidgets
+import numpy as np
+import traitlets
+
+from ..core.chain import Chain
+from ..core.errors import ChainError
+from ..core.state import SteadyState
+from ..core.sweep import sweep
+from . import theme
+from .layers import Dots, Line, Scale, ghosts
+from .plane import Array
+from .plot import Plot
+from .text import number
+from .view import View
+
+_QUANTITIES = {"C_L": "left weight C_L", "T_e": "effective temperature T_e", "heat_current": "heat current"}
+_WHOLE = {
+    "gamma_L": "left friction",
+    "gamma_R": "right friction",
+    "T_L": "left temperature",
+    "T_R": "right temperature",
+    "springs": "every spring",
+    "masses": "every mass",
+    "pinning": "every pinning",
+}
+# The field that holds a single entry, and the number of its first entry.
+_ENTRIES = {"spring": ("springs", 0), "mass": ("masses", 1), "pinning": ("pinning", 1)}
+_POINTS = 49
+_COARSE_FIRST = sorted(range(_POINTS), key=lambda index: -math.gcd(index, 16))
+_BATCHED = 8  # up to this many masses, a whole curve is one quick call
+_EDIT_BUDGET, _IDLE_BUDGET = 0.015, 0.1  # seconds of solving after an edit, and in each later slice
+
+
+def _parameters(N: int) -> dict[str, str]:
+    entries = [(kind, index) for kind, (_, first) in _ENTRIES.items() for index in range(first, N + 1)]
+    return _WHOLE | {f"{kind}_{index}": f"{kind} {index}" for kind, index in entries}
+
+
+def _locate(parameter: str) -> tuple[str, slice]:
+    """Return the field of a chain that a parameter sets, and which of its entries."""
+    if parameter in _WHOLE:
+        return parameter, slice(None)
+    kind, index = parameter.split("_")
+    field, first = _ENTRIES[kind]
+    return field, slice(int(index) - first, int(index) - first + 1)
+
+
+def _values(chain: Chain, parameter: str) -> Array:
+    field, entries = _locate(parameter)
+    return np.atleast_1d(getattr(chain, field))[entries]
+
+
+def _present(chain: Chain, parameter: str) -> float:
+    """Return the parameter's value, or NaN if it covers entries that differ."""
+    values = _values(chain, parameter)
+    return float(values[0]) if np.ptp(values) == 0 else math.nan
+
+
+def _others(chain: Chain, parameter: str) -> tuple[bytes, ...]:
+    """Return all of a chain but the parameter: chains that agree in this share one curve."""
+    fields = {name: np.array(getattr(chain, name), dtype=float, ndmin=1) for name in _WHOLE}
+    field, entries = _locate(parameter)
+    fields[field][entries] = 0
+    return tuple(values.tobytes() for values in fields.values())
+
+
+def _range(chain: Chain, parameter: str, label: str) -> Scale:
+    """Return a round range about the present value, which holds still for small changes."""
+    value = float(np.median(_values(chain, parameter)))
+    if parameter in ("T_L", "T_R"):
+        hottest = max(chain.T_L, chain.T_R) or 1
+        return Scale(0, 2.0 ** math.ceil(math.log2(hottest) + 0.5), label)
+    if value <= 0 or parameter.startswith("pinning"):
+        reach = 4.0 ** max(1, math.ceil(math.log(abs(value) or 1, 4) + 0.1))
+        return Scale(2 * value if value < 0 else 0, reach, label)
+    middle = 0 if 0.01 <= value <= 100 else round(math.log10(value))
+    return Scale(10.0 ** (middle - 2), 10.0 ** (middle + 2), label, log=True)
+
+
+class _Curve:
+    """One chain's sweep, solved coarse to fine so that it can be shown before it is finished."""
+
+    def __init__(self, chain: Chain, parameter: str, scale: Scale) -> None:
+        self._chain, self._parameter = chain, parameter
+        self._x = np.array([scale.value(fraction) for fraction in np.linspace(0, 1, _POINTS)])
+        self._y = {name: np.full(_POINTS, np.nan) for name in _QUANTITIES}
+        self.waiting = list(_COARSE_FIRST)
+        self.refusal = ""
+
+    def advance(self) -> None:
+        count = _POINTS if self._chain.N <= _BATCHED else 1
+        batch, self.waiting = self.waiting[:count], self.waiting[count:]
+        axis: dict[str, Any] = {self._parameter: self._x[batch]}
+        result = sweep(self._chain, progress=False, **axis)
+        for name, values in self._y.items():
+            values[batch] = getattr(result, name)
+        self.refusal = self.refusal or next(iter(result.refused.values()), "")
+
+    def points(self, quantity: str, state: SteadyState) -> tuple[Array, Array]:
+        """Return the solved points, with the state's own among them so that its marker is on the curve."""
+        x, y = (np.delete(values, self.waiting) for values in (self._x, self._y[quantity]))
+        present = _present(state.chain, self._parameter)
+        if not self._x[0] < present < self._x[-1]:
+            return x, y
+        place = np.searchsorted(x, present)
+        return np.insert(x, place, present), np.insert(y, place, getattr(state, quantity))
+
+
+class SweepView(View):
+    """One quantity against one parameter, all else held fixed, with the present value marked.
+
+    On a long or hard chain the curve fills in, coarse to fine, between edits.
+
+    Parameters
+    ----------
+    source : Chain or SteadyState, optional
+        What to show first; later, set the ``state`` trait.
+
+    Attributes
+    ----------
+    quantity : {"C_L", "T_e", "heat_current"}
+        What is plotted.
+    parameter : str
+        What is varied, named as in `sweep`: ``"gamma_L"``, ``"T_R"``, ``"springs"``, ``"spring_0"``,
+        ``"mass_2"``, ``"pinning_1"`` and so on.
+
+    Examples
+    --------
+    >>> import wattemp_widgets as ww
+    >>> ww.SweepView(ww.Chain.one_oscillator(), parameter="gamma_R")
+    SweepView(quantity='C_L', parameter='gamma_R', first=0.990099, now=0.5, last=0.00990099)
+    """
+
+    quantity = traitlets.Enum(list(_QUANTITIES), "C_L")
+    parameter = traitlets.Unicode("gamma_L")
+
+    _title = "Parameter sweep"
+    _options = ("quantity", "parameter")
+
+    @traitlets.validate("parameter")
+    def _check_parameter(self, proposal: traitlets.Bunch) -> str:
+        name = proposal.value
+        if name not in _WHOLE and not re.fullmatch(r"(spring|mass|pinning)_[1-9][0-9]{0,5}|spring_0", name):
+            raise ChainError(
+                f"parameter must be one of {', '.join(_WHOLE)}, or one entry such as spring_0, mass_1 "
+                f"or pinning_1, not {name!r}."
+            )
+        return name
+
+    def _controls(self) -> list[ipywidgets.Widget]:
+        options = [("left weight", "C_L"), ("effective temperature", "T_e"), ("heat current", "heat_current")]
+        self._menu = ipywidgets.Dropdown(description="against")
+        self._menu.observe(self._guarded(self._chosen), "value")
+        self._offered = 0
+        return [self._bind(ipywidgets.Dropdown(options=options, description="Plot"), "quantity"), self._menu]
+
+    def _build(self) -> list[Plot]:
+        self._plot = Plot(self._title, height=240, picture_width=520)
+        self._curves: dict[object, _Curve] = {}
+        self._cost = 0.0
+        return [self._plot]
+
+    def _chosen(self, change: traitlets.Bunch) -> None:
+        if not self._painting:
+            self.parameter = change.new
+
+    def _axis(self, chain: Chain) -> Scale:
+        if not _values(chain, self.parameter).size:
+            raise ChainError(
+                f"This chain has no {self.parameter.replace('_', ' ')}. Choose another parameter."
+            )
+        return _range(chain, self.parameter, _WHOLE.get(self.parameter, self.parameter.replace("_", " ")))
+
+    def _solved(self, states: list[SteadyState], x: Scale) -> list[_Curve]:
+        """Return each state's curve, after as much solving as the time budget allows."""
+        keys = [(self.parameter, x.low, x.high, _others(state.chain, self.parameter)) for state in states]
+        edited = keys[0] not in self._curves
+        self._curves = {
+            key: self._curves.get(key) or _Curve(state.chain, self.parameter, x)
+            for key, state in zip(keys, states, strict=True)
+        }
+        N = states[0].chain.N
+        budget = _EDIT_BUDGET if edited else _IDLE_BUDGET
+        if edited and N > _BATCHED and (N > 300 or self._cost > _IDLE_BUDGET):
+            budget = 0  # even one point would hold up the drag
+        deadline = time.perf_counter() + budget
+        for curve in self._curves.values():
+            while curve.waiting and (start := time.perf_counter()) < deadline:
+                curve.advance()
+                self._cost = time.perf_counter() - start
+        self._unfinished = any(curve.waiting for curve in self._curves.values())
+        return [self._curves[key] for key in keys]
+
+    def _paint(self, state: SteadyState) -> None:
+        chain, quantity = state.chain, self.quantity
+        if self._offered != chain.N:
+            self._menu.options = [(label, name) for name, label in _parameters(chain.N).items()]
+            self._offered = chain.N
+        self._menu.value = self.parameter if _values(chain, self.parameter).size else None
+        x = self._axis(chain)
+        states = [state, *(kept for kept in self._kept if _values(kept.chain, self.parameter).size)]
+        curves = self._solved(states, x)
+        own, *kept = lines = [
+            curve.points(quantity, each) for curve, each in zip(curves, states, strict=True)
+        ]
+        present, value = _present(chain, self.parameter), getattr(state, quantity)
+        heights = np.concatenate([[value], *(line[1] for line in lines)])
+        # The ends of the range are facts of the physics, which make curves comparable at a glance.
+        limits = {"C_L": (0, 1), "T_e": (chain.T_L, chain.T_R), "heat_current": (0,)}[quantity]
+        y = Scale.around(np.append(np.round(heights, 9) if quantity == "C_L" else heights, limits))
+        now = "" if math.isnan(present) else f"now: {number(value)} at {number(present)}"
+        if self._unfinished:
+            caption = "Still solving: the curve is filling in."
+        elif curves[0].refusal:
+            caption = f"The curve stops where there is no answer. {curves[0].refusal}"
+        else:
+            caption = "" if now else "This chain's entries differ from each other, so it is not on the curve."
+        self._plot.show(
+            x,
+            Scale(y.low, y.high, _QUANTITIES[quantity]),
+            [
+                Line([present] * 2, [y.low, y.high], theme.MUTED, width=1, dash="dashed"),
+                ghosts(kept),
+                Line(*own, theme.ACCENT, width=2.5),
+                Dots([present], [value], size=10, label=now),
+            ],
+            caption=caption,
+            description=f"{_QUANTITIES[quantity]} against {x.label}; {now}",
+        )
+
+    def _numbers(self, state: SteadyState) -> dict[str, Any]:
+        x = self._axis(state.chain)
+        ends: dict[str, Any] = {self.parameter: [x.low, x.high]}
+        first, last = getattr(sweep(state.chain, progress=False, **ends), self.quantity)
+        values = {"first": first, "now": getattr(state, self.quantity), "last": last}
+        if self.quantity == "C_L":
+            values = {name: round(value, 9) for name, value in values.items()}
+        return {"quantity": self.quantity, "parameter": self.parameter, **values}

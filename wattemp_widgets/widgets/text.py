@@ -1,0 +1,65 @@
+"""Numbers and symbols as the views write them.
+
+Labels are plain text in which ``T_e``, ``p_12`` or ``σ_{xx}`` marks a subscript, ``^{r}`` a superscript
+and ``**…**`` bold. The same label then serves the page, a picture and a screen reader.
+"""
+
+import html
+import math
+import re
+
+_SCRIPT = re.compile(r"(?<=\S)([_^])(?:\{([^{}]*)\}|(\d+|[A-Za-z])(?![A-Za-z]))")
+_BOLD = re.compile(r"\*\*(.+?)\*\*")
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: float, digits: int = 4) -> str:
+    """Write a number to some significant digits, with a true minus sign and a power of ten if needed.
+
+    Examples
+    --------
+    >>> number(1.40000001), number(-2.5e-20), number(float("inf"))
+    ('1.4', '−2.5×10⁻²⁰', '∞')
+    """
+    if math.isnan(value):
+        return "undefined"
+    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    if exponent and 0 < int(exponent) < 5:
+        mantissa, exponent = f"{float(f'{mantissa}e{exponent}'):.0f}", ""
+    if exponent:
+        power = "10" + str(int(exponent)).translate(_RAISED)
+        mantissa = mantissa[:-1] + power if mantissa in ("1", "-1") else f"{mantissa}×{power}"
+    return mantissa.replace("-", "−").replace("inf", "∞")
+
+
+def digits_between(low: float, high: float, digits: int = 4) -> int:
+    """Return how many significant digits tell apart the numbers that lie between two close ones."""
+    if low == high:
+        return digits
+    return min(15, digits + max(0, math.floor(math.log10(max(abs(low), abs(high)) / abs(high - low)))))
+
+
+def symbol(coordinate: str) -> str:
+    """Turn a coordinate's name, such as ``p12``, into its label, ``p_12``."""
+    return f"{coordinate[0]}_{coordinate[1:]}"
+
+
+def as_html(label: str) -> str:
+    """Turn a label into HTML. Anything in it that looks like HTML stays text."""
+
+    def script(match: re.Match[str]) -> str:
+        tag = "sub" if match[1] == "_" else "sup"
+        return f"<{tag}>{match[2] or match[3]}</{tag}>"
+
+    return _BOLD.sub(r"<b>\1</b>", _SCRIPT.sub(script, html.escape(label))).replace("\n", "<br>")
+
+
+def as_mathtext(label: str) -> str:
+    """Turn a label into text for matplotlib."""
+    plain = _BOLD.sub(r"\1", label).replace("$", r"\$")
+    return _SCRIPT.sub(lambda match: rf"${match[1]}{{\mathrm{{{match[2] or match[3]}}}}}$", plain)
+
+
+def as_speech(label: str) -> str:
+    """Turn a label into an accessible name."""
+    return _SCRIPT.sub(lambda match: f" {match[2] or match[3]}", _BOLD.sub(r"\1", label))

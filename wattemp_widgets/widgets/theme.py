@@ -1,0 +1,68 @@
+"""The colours of every widget: the Okabe-Ito palette, following JupyterLab's light and dark themes.
+
+The values live in ``theme.css``. The names here are CSS variables, so that the browser recolours a
+plot when the theme changes, with no word from the kernel. Hot is light orange and cold is dark blue:
+they differ in greyscale too.
+"""
+
+import re
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+CSS = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+
+INK = "var(--ww-ink)"
+MUTED = "var(--ww-muted)"
+PAPER = "var(--ww-paper)"
+GRID = "var(--ww-grid)"
+BORDER = "var(--ww-border)"
+GHOST = "var(--ww-ghost)"
+HOT = "var(--ww-hot)"
+COLD = "var(--ww-cold)"
+TEPID = "var(--ww-tepid)"
+HOT_TEXT = "var(--ww-hot-text)"
+COLD_TEXT = "var(--ww-cold-text)"
+ACCENT = "var(--ww-accent)"
+ACCENT_TEXT = "var(--ww-accent-text)"
+SECOND = "var(--ww-second)"
+WARNING = "var(--ww-warning)"
+CLEAR = "#00000000"
+
+_LIGHT = {
+    f"var({name})": value
+    for name, value in re.findall(r"(--ww-[\w-]+):[^;#]*(#\w{6})", CSS.partition("}")[0])
+}
+
+
+def light(color: str) -> str:
+    """Return the hex value that a theme colour has on a light page; other colours pass through."""
+    return _LIGHT.get(color, color)
+
+
+def _rgb(color: str) -> NDArray[np.float64]:
+    return np.array(list(bytes.fromhex(light(color)[1:])), dtype=float)
+
+
+def bath_colors(T_L: float, T_R: float, *, text: bool = False) -> tuple[str, str]:
+    """Return the colours of the left and right baths: the hotter is orange, and equal baths are grey."""
+    hot, cold, equal = (HOT_TEXT, COLD_TEXT, MUTED) if text else (HOT, COLD, TEPID)
+    if T_L == T_R:
+        return equal, equal
+    return (hot, cold) if T_L > T_R else (cold, hot)
+
+
+def temperature_color(warmth: float) -> str:
+    """Return the hex colour of a temperature: 0 is the cold bath's, 1 the hot bath's, lighter as it warms."""
+    stops = np.array([_rgb(COLD), _rgb(TEPID), _rgb(HOT)])
+    return "#" + bytes(round(np.interp(warmth, [0, 0.5, 1], channel)) for channel in stops.T).hex()
+
+
+def signed_pixels(values: ArrayLike) -> NDArray[np.uint8]:
+    """Colour values from -1 (blue) to 1 (orange) as RGBA. Zero and NaN are clear, and so suit any theme."""
+    values = np.clip(np.nan_to_num(np.asarray(values, dtype=float)), -1, 1)
+    pixels = np.empty((*values.shape, 4), dtype=np.uint8)
+    pixels[..., :3] = np.where(values[..., None] < 0, _rgb(COLD), _rgb(HOT))
+    pixels[..., 3] = np.rint(np.abs(values) * 230)
+    return pixels

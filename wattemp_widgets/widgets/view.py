@@ -1,0 +1,268 @@
+"""The base of every view: one steady state in, one repaint out, and any failure in plain sight."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, ClassVar
+
+import anywidget
+import ipywidgets
+import traitlets
+
+from ..core.chain import Chain
+from ..core.errors import ChainError
+from ..core.state import SteadyState
+from . import picture, theme
+from .text import as_html
+
+_MOST_KEPT = 6
+_HERE = Path(__file__)
+
+
+def widgets_in(root: ipywidgets.Widget) -> list[ipywidgets.Widget]:
+    """Return a widget and all that it refers to: children, layouts, styles, marks, scales."""
+    found: dict[int, ipywidgets.Widget] = {}
+
+    def visit(value: object) -> None:
+        if isinstance(value, ipywidgets.Widget):
+            if id(value) not in found:
+                found[id(value)] = value
+                visit([getattr(value, key) for key in value.keys])
+        elif isinstance(value, list | tuple | dict):
+            for item in value.values() if isinstance(value, dict) else value:
+                visit(item)
+
+    visit(root)
+    return list(found.values())
+
+
+def close_parts(root: ipywidgets.Widget) -> None:
+    """Close all that a widget refers to, which its own ``close`` would leave alive; not the widget itself."""
+    for widget in widgets_in(root)[1:]:
+        widget.close()
+
+
+class _Attendant(anywidget.AnyWidget):
+    """Brings the style sheet and ``view.js`` to the page."""
+
+    _esm = _HERE.with_suffix(".js").read_text(encoding="utf-8")
+    _css = theme.CSS + "".join(
+        _HERE.with_name(name).read_text(encoding="utf-8") for name in ("view.css", "numbers.css")
+    )
+    name = traitlets.Unicode().tag(sync=True)
+    unfinished = traitlets.Int(0).tag(sync=True)
+
+
+class View(ipywidgets.VBox):
+    """A widget that shows one aspect of a steady state.
+
+    Parameters
+    ----------
+    source : Chain or SteadyState, optional
+        What to show first.
+    **traits
+        First values of the view's traits.
+
+    Attributes
+    ----------
+    state : SteadyState or None
+        What is shown. It may be set to a `Chain` too, which is then solved.
+    active : bool
+        While false the view builds and computes nothing, as suits a hidden tab.
+
+    Notes
+    -----
+    A subclass names itself in ``_title`` and writes ``_build``, ``_paint`` and ``_numbers``. It may add
+    ``_controls``, and list in ``_options`` the traits that call for a repaint.
+    """
+
+    state = traitlets.Any(None, allow_none=True)
+    active = traitlets.Bool(True)
+
+    _title: ClassVar[str] = ""
+    _options: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, source: Chain | SteadyState | None = None, **traits: Any) -> None:
+        if unknown := sorted(name for name in traits if not self.has_trait(name)):
+            raise TypeError(f"{type(self).__name__} has no option {unknown[0]!r}.")
+        self._kept: list[SteadyState] = []
+        self._failure = ""
+        self._refusal = ""
+        self._open = self._painting = self._unfinished = False
+        self._stale = True
+        self._body: ipywidgets.Box | None = None
+        if source is not None:
+            traits["state"] = source
+        super().__init__(_dom_classes=["ww-view", f"ww-{type(self).__name__.lower()[:-4]}"], **traits)
+        self._open = True
+        self.observe(self._repaint, ["state", *self._options])
+        self.observe(self._refresh, "active")
+        self._refresh()
+
+    def keep(self) -> None:
+        """Leave the present curves as grey ghosts, to compare later chains with. The last six stay."""
+        if self.state is not None and all(kept.chain != self.state.chain for kept in self._kept):
+            self._kept = [*self._kept, self.state][-_MOST_KEPT:]
+            self._repaint()
+
+    def forget(self) -> None:
+        """Remove the ghosts."""
+        if self._kept:
+            self._kept = []
+            self._repaint()
+
+    def save_picture(self, path: str | Path) -> None:
+        """Save what the view shows as a picture; the name ends in ``.png``, ``.svg`` or ``.pdf``."""
+        picture.save([self._panels()], path)
+
+    def close(self) -> None:
+        """Close the view and every widget that it made."""
+        if getattr(self, "_open", False):
+            self._open = False
+            self._kept = []
+            close_parts(self)
+        super().close()
+
+    def __repr__(self) -> str:
+        try:
+            numbers = {} if self.state is None else self._numbers(self.state)
+        except ChainError as error:
+            return f"{type(self).__name__}({str(error)!r})"
+        parts = (
+            f"{name}={value + 0.0:.6g}" if isinstance(value, float) else f"{name}={value!r}"
+            for name, value in numbers.items()
+        )
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        if not self.active:
+            return super()._repr_mimebundle_(**kwargs)
+        return picture.mime_bundle(self, [self._panels()])
+
+    # What a subclass writes.
+
+    def _controls(self) -> Sequence[ipywidgets.Widget]:
+        """Make the row of controls, which stays usable when a repaint fails. Called once."""
+        return ()
+
+    def _build(self) -> Sequence[ipywidgets.Widget]:
+        """Make the plots and notes, which sit side by side and wrap. Called once."""
+        raise NotImplementedError
+
+    def _paint(self, state: SteadyState) -> None:
+        """Show a state, and those in ``_kept`` as ghosts. A `ChainError` is shown in place of the plots.
+
+        Long work is done in slices: do one, show it, and set ``_unfinished``. The browser then calls for
+        another repaint once pending edits have had their turn.
+        """
+        raise NotImplementedError
+
+    def _numbers(self, state: SteadyState) -> dict[str, Any]:
+        """Return the numbers for the repr, which must not rely on anything built or painted."""
+        raise NotImplementedError
+
+    # What a subclass may call.
+
+    def _bind(self, control: ipywidgets.Widget, option: str) -> ipywidgets.Widget:
+        """Keep a control's value and one of the view's traits equal, and return the control."""
+        traitlets.link((self, option), (control, "value"))
+        return control
+
+    def _guarded(self, callback: Callable[..., None]) -> Callable[..., None]:
+        """Wrap an input callback so that its failure shows in the view; Jupyter would hide it."""
+
+        def guarded(*arguments: Any) -> None:
+            with self._showing_failure():
+                callback(*arguments)
+
+        return guarded
+
+    def _repaint(self, change: object = None) -> None:
+        """Repaint now, or when the view is next active."""
+        self._stale = True
+        self._refresh()
+
+    def _panels(self) -> list[picture.Panel]:
+        """Return the view as a row of a still picture, building it first if need be."""
+        if not self._open:
+            raise ChainError("This view is closed, so it has no picture. Make a new one.")
+        if self._stale:
+            self._draw()
+        self._finish()
+        if self._failure or self._body is None:
+            return [picture.text_panel(self._failure, 380)]
+        return [part.panel() for part in widgets_in(self._body) if hasattr(part, "panel")]
+
+    def _finish(self) -> None:
+        """Spend a few seconds at most on unfinished work, for a picture that has no browser to ask for them."""
+        deadline = time.perf_counter() + 3
+        while self._unfinished and time.perf_counter() < deadline:
+            self._draw()
+
+    @traitlets.validate("state")
+    def _solve(self, proposal: traitlets.Bunch) -> SteadyState | None:
+        source = proposal.value
+        if not isinstance(source, Chain | SteadyState | None):
+            raise ChainError(f"A view shows a Chain or a SteadyState, not {type(source).__name__}.")
+        self._refusal = ""
+        try:
+            return source.steady_state() if isinstance(source, Chain) else source
+        except ChainError as error:
+            self._refusal = str(error)
+            if self.state is None:
+                self._repaint()
+            return None
+
+    def _refresh(self, change: object = None) -> None:
+        if self._open and self.active and (self._stale or self._unfinished):
+            self._draw()
+
+    def _draw(self) -> None:
+        if self._painting:
+            return
+        self._painting = True
+        try:
+            first = self._body is None
+            if first:
+                frame = self._frame()
+            self._unfinished = False
+            with self._showing_failure():
+                self._stale = False
+                if self.state is None:
+                    raise ChainError(self._refusal or "Nothing to show yet: set state to a chain.")
+                self._paint(self.state)
+                self._fail("")
+            self._attendant.unfinished = self._attendant.unfinished + 1 if self._unfinished else 0
+            if first:
+                # Only now: bqplot misses changes that arrive while it is laying out a figure.
+                self.children = frame
+        finally:
+            self._painting = False
+
+    def _frame(self) -> list[ipywidgets.Widget]:
+        self._attendant = _Attendant(name=self._title)
+        self._attendant.on_msg(lambda *message: self._refresh())
+        self._message = ipywidgets.HTML(_dom_classes=["ww-message"])
+        controls = self._controls()
+        self._body = ipywidgets.Box(self._build(), _dom_classes=["ww-body"])
+        stage = ipywidgets.Box([self._body, self._message], _dom_classes=["ww-stage"])
+        row = [ipywidgets.Box(controls, _dom_classes=["ww-controls"])] if controls else []
+        return [self._attendant, *row, stage]
+
+    @contextmanager
+    def _showing_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except ChainError as error:
+            self._fail(str(error))
+        except Exception as error:
+            logging.getLogger(__name__).debug("%s failed", type(self).__name__, exc_info=True)
+            self._fail(f"This view could not be drawn. {type(error).__name__}: {error}")
+
+    def _fail(self, reason: str) -> None:
+        if reason != self._failure:
+            self._failure = reason
+            self._message.value = f'<p role="alert">{as_html(reason)}</p>' if reason else ""
+            (self.add_class if reason else self.remove_class)("ww-failed")
