@@ -1,0 +1,87 @@
+"""The paper's covariance matrices, from the covariance of the energy coordinates."""
+
+import numpy as np
+
+from .coordinates import Frame
+from .errors import ChainError
+from .numbers import Array
+from .routh import PreciseSolution
+from .solve import Solution, heated
+
+
+def _position_velocity(frame: Frame, inner: Array) -> Array:
+    """Return ⟨x_i dx_j/dt⟩. It is antisymmetric, so each pair is read from the more firmly held mass."""
+    both = frame.positions(inner[: frame.N, frame.N :]) / frame.root_masses
+    rank = (np.sqrt(frame.compliances) * frame.root_masses).argsort().argsort()
+    both *= rank[:, None] < rank
+    return both - both.T
+
+
+def plain(solution: Solution, T_L: float, T_R: float) -> Array:
+    """Return σ = ⟨z zᵀ⟩."""
+    frame, N = solution.frame, solution.mechanics.N
+    frame.require_held("The covariance of positions")
+    inner, sigma = solution.covariance, np.empty((2 * N, 2 * N))
+    xx = frame.positions(frame.positions(heated(inner[:N, :N], T_L, T_R) / 2).T)
+    np.add(xx, xx.T, out=sigma[:N, :N])
+    np.add(_position_velocity(frame, inner) * ((T_L - T_R) * frame.root_masses**2), 0.0, out=sigma[:N, N:])
+    sigma[N:, :N] = sigma[:N, N:].T
+    np.multiply(
+        heated(inner[N:, N:], T_L, T_R), np.outer(frame.root_masses, frame.root_masses), out=sigma[N:, N:]
+    )
+    return sigma
+
+
+def _revise(frame: Frame, inner: Array) -> Array:
+    """Return σ̃ = [[⟨x fᵀ⟩, ⟨x ẋᵀ⟩], [⟨p fᵀ⟩, ⟨p ẋᵀ⟩]], where f = K x = L D^½ y."""
+    N, root_masses = frame.N, frame.root_masses[:, None]
+    with_force = inner[:, :N] * frame.root_pivots
+    with_force[:, 1:] -= frame.ratios * with_force[:, :-1]
+    return np.block(
+        [
+            [frame.positions(with_force[:N]), _position_velocity(frame, inner)],
+            [root_masses * with_force[N:], root_masses * inner[N:, N:] / root_masses.T],
+        ]
+    )
+
+
+def _allowed_error(frame: Frame) -> float:
+    """Return the error in the energy coordinates' covariance that leaves σ̃ right to seven digits."""
+    frame.require_held("The revised covariance")
+    allowed = 1e-7 / (np.sqrt(frame.compliances.max()) * frame.root_pivots.max())
+    if allowed < PreciseSolution.error and frame.N > 1:
+        raise ChainError(
+            "The revised covariance cannot be given accurately: it multiplies the loosest position by the "
+            "stiffest force, and their springs are over 1e16 apart. The plain covariance is still right."
+        )
+    return float(allowed)
+
+
+def revised(solution: Solution) -> Array:
+    """Return σ̃ for T_L = 1 and T_R = 0."""
+    if not solution.mechanics.conducts:
+        solution.frame.require_held("The revised covariance")
+        return solution.covariance
+    good = solution.route.error <= _allowed_error(solution.frame)
+    return _revise(solution.frame, solution.covariance if good else solution.precise.covariance())
+
+
+def basis(solution: Solution, bath: str) -> Array:
+    """Return σ̃_L or σ̃_R: the revised covariance that noise with γ T = 1 on that end mass alone would give."""
+    mechanics, N = solution.mechanics, solution.mechanics.N
+    left = bath == "L"
+    gamma = mechanics.gamma_L if left else mechanics.gamma_R
+    share = (solution.weights if left else 1 - solution.weights).max()
+    if gamma and (not mechanics.conducts or solution.route.error + 1e-16 <= 1e-10 * share):
+        return (revised(solution) if left else np.eye(2 * N) - revised(solution)) / gamma
+
+    # A bath with next to no share is solved for by itself. One with no friction is given too little to matter.
+    _allowed_error(solution.frame)
+    facing = mechanics if left else mechanics.mirrored()
+    facing = facing._replace(gamma_L=gamma or 1e-150 * facing.gamma_R)
+    route = PreciseSolution(facing) if facing.gamma_L else None
+    if route is None or (not gamma and route.weights.max() > 1e-12):
+        raise ChainError(f"σ̃_{bath} is too large to compute without friction. Set gamma_{bath} above 0.")
+    matrix = _revise(Frame(facing), route.covariance() / facing.gamma_L)
+    order = np.arange(2 * N) if left else np.arange(2 * N).reshape(2, N)[:, ::-1].ravel()
+    return matrix[np.ix_(order, order)]

@@ -1,0 +1,192 @@
+"""The precise route: Routh's polynomials, in exact, decimal or batched float arithmetic.
+
+In the energy coordinates ζ = (v_1, y_1, v_2, y_2, ..., v_N, y_N) of :mod:`.coordinates` a chain is a ladder,
+
+    dζ_k/dt = h_(k-1) ζ_(k-1) - h_k ζ_(k+1) - g_k ζ_k + noise,
+
+with h_k² = β_k taking the values d_i / m_i and ρ_i² d_i / m_(i+1) in turn, and g = γ / m on v_1 and v_N.
+Noise from the left bath reaches ζ_k through the transfer function h_0 ... h_(k-1) P_k(s) / D(s), where
+
+    P_(k-1) = (s + g_k) P_k + β_k P_(k+1),        P_last = 1,        D = P_(-1).
+
+So for T_L = 1 and T_R = 0, with ‖P‖² = (1 / 2π) ∫ |P(iω) / D(iω)|² dω,
+
+    ⟨ζ_k²⟩ = 2 (γ_L / m_1) β_0 ... β_(k-1) ‖P_k‖².
+
+Routh's table finds the ladder with *one* bath that has the same D: monic q_(j+1) = s q_j + b_j q_(j-1) with
+D = q_n + g q_(n-1). One bath means equilibrium, so the q_j are orthogonal, ‖q_(n-1)‖² = 1 / 2g and
+‖q_(j-1)‖² = ‖q_j‖² / b_j. Running the recurrence of the P_k in that basis gives every integral as a sum of
+squares, in O(N²) operations. The recurrences cancel digits, so each chain is also solved from the other
+side, and the precision is raised until the two baths' shares add up to 1 on every mass.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import ChainError
+from .mechanics import Mechanics, digits, holds
+from .numbers import Array, as_decimal
+
+#: The longest chain that this route takes on.
+MAX_PRECISE = 400
+
+Numbers = NDArray[Any]  # floats, Decimals or Fractions; a second axis runs over a batch of chains
+
+
+class Ladder(NamedTuple):
+    """The couplings β, the damping g on each rung, and the part of g_0 that is the left bath's."""
+
+    beta: list[Any]
+    damping: dict[int, Any]
+    drive: Any
+
+    @classmethod
+    def build(
+        cls,
+        springs: Sequence[Any],
+        masses: Sequence[Any],
+        pinning: Sequence[Any],
+        gammas: Sequence[Any],
+        free: bool,
+    ) -> "Ladder":
+        """Make the ladder of an uncut chain. A `free` chain has no last rung y_N."""
+        beta = []
+        for i, hold in enumerate(holds(springs, pinning)):
+            spring = springs[i + 1]
+            beta.append((hold + spring) / masses[i])
+            if i + 1 < len(masses):
+                beta.append(spring / (hold + spring) * spring / masses[i + 1])
+        drive, last = gammas[0] / masses[0], 2 * len(masses) - 2
+        damping = {0: drive}
+        damping[last] = damping.get(last, 0) + gammas[1] / masses[-1]
+        return cls(beta[:-1] if free else beta, damping, drive)
+
+    @classmethod
+    def of(cls, mechanics: Mechanics, convert: Callable[[float], Any] = as_decimal) -> "Ladder":
+        """Make the ladder of an uncut chain in the arithmetic of `convert`."""
+        springs, masses, pinning, gammas = [
+            [convert(value) for value in values] for values in (*mechanics[:3], mechanics[3:])
+        ]
+        return cls.build(springs, masses, pinning, gammas, free=mechanics.factorise()[1][-1] == 0)
+
+    def polynomials(self, b: Numbers | None = None) -> Iterator[Numbers]:
+        """Yield P_last, ..., P_0 as coefficients of the q_j; without `b`, of powers of s, and D after them."""
+        current = np.array([self.drive * 0 + 1])
+        previous = current[:0]
+        for k in range(len(self.beta), -1 if b is None else 0, -1):
+            yield current
+            following = np.concatenate([current[:1] * 0, current])  # s q_j = q_(j+1) - b_j q_(j-1)
+            if b is not None:
+                following[:-2] -= b[: len(current) - 1] * current[1:]
+            if k in self.damping:
+                following[:-1] += self.damping[k] * current
+            if len(previous):
+                following[:-2] += self.beta[k] * previous
+            previous, current = current, following
+        yield current
+
+    def determinant(self) -> Numbers:
+        """Return the coefficients of D(s), lowest power first."""
+        for polynomial in self.polynomials():  # noqa: B007 (only the last is kept)
+            pass
+        return polynomial
+
+
+def routh_table(D: Numbers) -> Iterator[Any]:
+    """Yield g, b_(n-1), ..., b_1 for a monic D. All are positive exactly when every root has Re s < 0."""
+    upper, lower = D[::-2], D[-2::-2]
+    while len(lower):
+        yield lower[0]
+        lower = lower * (1 / lower[0])
+        rest = upper[1:].copy()
+        rest[: len(lower) - 1] -= lower[1:]
+        upper, lower = lower, rest
+
+
+def expand(ladder: Ladder) -> Iterator[tuple[Numbers, Numbers, Any]]:
+    """Yield (c, norms, gain) for each rung, last first, such that ⟨ζ_k²⟩ = gain Σ c_j² norms_j."""
+    table = np.array(list(routh_table(ladder.determinant())))
+    norms = (1 / np.cumprod(table, axis=0))[::-1]
+    gains = np.cumprod(np.array([ladder.drive, *ladder.beta]), axis=0)[::-1]
+    for c, gain in zip(ladder.polynomials(table[:0:-1]), gains, strict=True):
+        yield c, norms[: len(c)], gain
+
+
+def shares(ladder: Ladder) -> Numbers:
+    """Return the left bath's weight w_i = ⟨v_i²⟩ on every mass."""
+    rungs = zip(range(len(ladder.beta), -1, -1), expand(ladder), strict=True)
+    return np.array([gain * (c * c * norms).sum(axis=0) for k, (c, norms, gain) in rungs if k % 2 == 0][::-1])
+
+
+def affordable(N: int, precision: int) -> bool:
+    """Whether a run takes less than about a minute. A product of long decimals costs their length squared."""
+    return N <= MAX_PRECISE and precision <= 100_000 and (N * precision) ** 2 <= 1.5e12
+
+
+def precisions(N: int, least: int = 0) -> Iterator[int]:
+    """Yield rising numbers of digits for as long as they are affordable, and then refuse the chain."""
+    precision = max(least, 38 + N // 2)
+    while affordable(N, precision):
+        yield precision
+        precision += precision * 2 // 3
+    if N > MAX_PRECISE:
+        raise ChainError(
+            f"This chain needs high-precision arithmetic, which is limited to {MAX_PRECISE} masses; it has {N}. "
+            "Mirror symmetry, repeated defects, very weak links and extreme friction or temperature ratios "
+            "call for it. Use fewer masses."
+        )
+    raise ChainError(
+        f"Solving these {N} masses would take over {precision:,} digits and many minutes, because the chain's "
+        "numbers differ so much in size. Bring them closer together, or use fewer masses."
+    )
+
+
+class PreciseSolution:
+    """The steady state for T_L = 1 and T_R = 0 of a chain that joins both baths, right to rounding."""
+
+    error = 1e-15
+
+    def __init__(self, mechanics: Mechanics) -> None:
+        self._mechanics = mechanics
+        for self.precision in precisions(mechanics.N):
+            with digits(self.precision):
+                left = shares(Ladder.of(mechanics))
+                if not all(w.is_finite() and 0 < w < 2 for w in left):
+                    continue
+                misfits = left + shares(Ladder.of(mechanics.mirrored()))[::-1] - 1
+                if all(misfit.is_finite() and abs(misfit) < Decimal("1e-18") for misfit in misfits):
+                    self.weights: Array = left.astype(float)
+                    rate = as_decimal(mechanics.gamma_R) / as_decimal(mechanics.masses[-1])
+                    self.conductance = float(rate * left[-1])
+                    return
+
+    def root(self) -> tuple[Array, float]:
+        """Return a square root C of the covariance of (y, v), and the logarithm of that covariance's determinant.
+
+        Row k of C is ζ_k in the orthonormal Routh basis. No entry exceeds 1, so floats hold them well; and
+        the rows have different degrees, so the determinant is the product of their leading entries.
+        """
+        N, springs = self._mechanics.N, self._mechanics.springs
+        C, log_det = np.zeros((2 * N, 2 * N)), Decimal(0)
+        with digits(self.precision + 19):
+            rows = list(expand(Ladder.of(self._mechanics)))[::-1]
+        with digits(19):
+            lengths = np.array([(+norm).sqrt() for norm in rows[0][1]])
+            sign = 1.0
+            for k, (c, _, gain) in enumerate(rows):
+                row = c * (lengths[: len(c)] * (+gain).sqrt())
+                if k and k % 2 == 0:
+                    sign *= math.copysign(1, springs[k // 2])
+                C[k // 2 + (0 if k % 2 else N), : len(c)] = sign * row.astype(float)
+                log_det += 2 * row[-1].ln()
+        return C, float(log_det)
+
+    def covariance(self) -> Array:
+        """Return the covariance of the energy coordinates (y, v)."""
+        C, _ = self.root()
+        return C @ C.T

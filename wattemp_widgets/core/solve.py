@@ -1,0 +1,116 @@
+"""Choosing the route for a chain, and remembering its solution.
+
+A *solution* is the steady state for T_L = 1 and T_R = 0. Any other pair of temperatures follows from it,
+because the covariance of the energy coordinates is T_R I + (T_L - T_R) × that of the solution.
+"""
+
+from collections import deque
+from functools import cached_property
+from typing import Any, Protocol
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from .coordinates import Frame, name_masses
+from .errors import ChainError
+from .mechanics import Mechanics
+from .numbers import Array, read_only
+from .routh import PreciseSolution
+
+
+def mix(weights: Any, T_L: Any, T_R: Any) -> Any:
+    """Return w T_L + (1 - w) T_R, exactly so in equilibrium and where w is 0 or 1."""
+    return np.minimum(T_L, T_R) + abs(T_L - T_R) * np.where(T_L >= T_R, weights, 1 - weights)
+
+
+def heated(matrix: Array, T_L: float, T_R: float) -> Array:
+    """Return T_L × matrix + T_R × (I - matrix)."""
+    result = (T_L - T_R) * matrix + 0.0
+    np.fill_diagonal(result, mix(matrix.diagonal(), T_L, T_R))
+    return result
+
+
+class Route(Protocol):
+    """What each way of solving delivers."""
+
+    weights: Array
+    conductance: float
+    error: float
+
+    def covariance(self) -> Array:
+        """Return the covariance of the energy coordinates (y, v)."""
+
+
+def masses_in_left_bath(mechanics: Mechanics) -> int:
+    """For a chain that does not join the baths, count the masses that only the left bath touches."""
+    pieces = mechanics.pieces()
+    left = pieces[0].N if mechanics.gamma_L else 0
+    right = pieces[-1].N if mechanics.gamma_R else 0
+    if left + right < mechanics.N:
+        one = left + right + 1 == mechanics.N
+        raise ChainError(
+            f"No bath reaches {name_masses(left + 1, mechanics.N - right)}: cut off like this, "
+            f"{'it keeps' if one else 'they keep'} any energy for ever, so there is no unique steady state. "
+            "Mend a cut spring or give the bath on that side some friction."
+        )
+    return left
+
+
+class Equilibrium:
+    """The route for a chain whose pieces each touch one bath, and are in equilibrium with it."""
+
+    conductance = 0.0
+    error = 0.0
+
+    def __init__(self, mechanics: Mechanics) -> None:
+        self.weights: Array = (np.arange(mechanics.N) < masses_in_left_bath(mechanics)).astype(float)
+
+    def covariance(self) -> Array:
+        """Return the covariance of the energy coordinates (y, v)."""
+        return np.diag(np.tile(self.weights, 2))
+
+
+class Solution:
+    """Everything about a chain that does not depend on its temperatures."""
+
+    def __init__(self, mechanics: Mechanics) -> None:
+        self.mechanics = mechanics
+        self.route: Route = PreciseSolution(mechanics) if mechanics.conducts else Equilibrium(mechanics)
+        self.weights = read_only(self.route.weights.clip(0, 1))
+
+    @cached_property
+    def frame(self) -> Frame:
+        """The chain's energy coordinates."""
+        return Frame(self.mechanics)
+
+    @cached_property
+    def covariance(self) -> Array:
+        """The covariance of the energy coordinates (y, v)."""
+        return read_only(self.route.covariance())
+
+    @cached_property
+    def precise(self) -> PreciseSolution:
+        """The precise route's solution, for questions that need more digits than the weights do."""
+        return self.route if isinstance(self.route, PreciseSolution) else PreciseSolution(self.mechanics)
+
+    @cached_property
+    def relaxation_time(self) -> float:
+        """The lifetime of the slowest mode."""
+        from .relaxation import relaxation_time
+
+        return relaxation_time(self.mechanics)
+
+
+# A solution can hold hundreds of megabytes, so it is kept only while a state uses it or it is the latest.
+_in_use: WeakValueDictionary[Mechanics, Solution] = WeakValueDictionary()
+_latest: deque[Solution] = deque(maxlen=1)
+
+
+def solve(mechanics: Mechanics) -> Solution:
+    """Return the solution of a chain, solving it only if no live state has done so already."""
+    solution = _in_use.get(mechanics)
+    if solution is None:
+        _latest.clear()
+        solution = _in_use[mechanics] = Solution(mechanics)
+    _latest.append(solution)
+    return solution
