@@ -11,7 +11,7 @@ from ..core.state import SteadyState
 from . import theme
 from .layers import Line, Scale, Shading, Text, joined
 from .plane import DEFAULT_PAIR, Array, checked_pair, nearest_pair, plain_symbol
-from .plot import Note, Plot
+from .plot import Plot
 from .text import number, symbol
 from .view import View
 
@@ -81,14 +81,13 @@ class CovarianceView(View):
     def _build(self) -> list[ipywidgets.Widget]:
         self._plot = Plot(
             self._title,
-            height=260,
+            height=275,
             square=True,
             grid=False,
             on_point=self._guarded(lambda x, y, held: self._pick(int(x), int(y))),
             on_step=self._guarded(lambda right, up: self._pick(self._cell[0] + right, self._cell[1] - up)),
         )
-        self._note = Note()
-        return [self._plot, self._note]
+        return [self._plot]
 
     def _entries(self, state: SteadyState) -> tuple[list[str], Array]:
         """Return the coordinates and the matrix, with rounding noise set to zero."""
@@ -138,6 +137,11 @@ class CovarianceView(View):
         ticks = {index + 0.5: plain_symbol(names[index]) for index in marked}
         box = max(0.5, size / 60) * np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]])
         entry = f"Row {symbol(picked[1])}, column {symbol(picked[0])}: **{number(values[row, column])}**"
+        notes = [_MEANINGS[self.matrix], entry, "Click an entry, or use the arrow keys, to pick its pair."]
+        if names[0][0] != "x":
+            notes.insert(1, "The masses drift, so the stretches r of the springs stand in for positions.")
+        if not largest:
+            notes.insert(1, "Every entry is zero here.")
         self._plot.show(
             Scale(0, size, ticks=ticks),
             Scale(size, 0, ticks=ticks),
@@ -148,18 +152,13 @@ class CovarianceView(View):
                 *self._block_labels(names[0][0], split, size),
                 *(_cell_labels(values, largest) if size <= 6 else ()),
             ],
+            caption="\n".join(notes),
             description=entry,
         )
-        notes = [_MEANINGS[self.matrix], entry, "Click an entry, or use the arrow keys, to pick its pair."]
-        if names[0][0] != "x":
-            notes.insert(1, "The masses drift, so the stretches r of the springs stand in for positions.")
-        if not largest:
-            notes.insert(1, "Every entry is zero here.")
-        self._note.say("\n".join(notes))
 
     def _block_labels(self, first: str, split: int, size: int) -> list[Text]:
         sign = _SYMBOLS[self.matrix]
-        blocks = [(first, split / 2, 0, 10), ("p", (split + size) / 2, size, -29)]
+        blocks = [(first, split / 2, 0, 13), ("p", (split + size) / 2, size, -27)]
         return [
             Text(across, edge, f"{sign}_{{{row}{column}}}", shift=(0, shift), size=14)
             for row, _, edge, shift in blocks[not split :]

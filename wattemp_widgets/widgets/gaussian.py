@@ -14,7 +14,7 @@ from ..core.state import SteadyState
 from . import theme
 from .layers import Dots, Line, Scale, Shading, ghosts
 from .plane import DEFAULT_PAIR, Array, Blob, checked_pair, nearest_pair, plain_symbol
-from .plot import Note, Plot
+from .plot import Plot
 from .text import number, symbol
 from .view import View
 
@@ -115,7 +115,7 @@ class GaussianView(View):
         self._reach = (0.0, 0.0)
 
     def _controls(self) -> list[ipywidgets.Widget]:
-        self._menus = [ipywidgets.Dropdown(description=name) for name in ("Across", "Up")]
+        self._menus = [ipywidgets.Dropdown(description=name) for name in ("Horizontal", "Vertical")]
         self._names: tuple[str, ...] = ()
         for menu in self._menus:
             menu.observe(self._guarded(self._chosen), "value")
@@ -132,8 +132,8 @@ class GaussianView(View):
         ]
 
     def _build(self) -> list[ipywidgets.Widget]:
-        self._plot, self._note = Plot(self._title, height=250, square=True, grid=False), Note()
-        return [self._plot, self._note]
+        self._plot = Plot(self._title, height=275, square=True, grid=False)
+        return [self._plot]
 
     def _chosen(self, change: traitlets.Bunch) -> None:
         if not self._painting:
@@ -193,15 +193,13 @@ class GaussianView(View):
                     label="steady state",
                 ),
                 ghosts([tuple(blob.rings([2])[:, 0]) for blob in kept]),
-                Dots(*samples.T, size=3, opacity=0.45),
+                Dots(*samples.T, size=3, opacity=0.45, label="samples of the motion"),
                 Line(*boltzmann.rings([1, 2]), width=1.5, dash="dashed", label="Boltzmann at T_e"),
                 arrows,
             ],
+            caption="\n".join(notes),
             description=f"{y.label} against {x.label}.",
         )
-        if len(samples):
-            notes.append("Dots are samples of the motion.")
-        self._note.say("\n".join(notes))
 
     def _fit(self, blobs: list[Blob], same_units: bool) -> Array:
         """Return the half-widths of the plot. They hold still while they can, so that growth is seen."""
@@ -243,4 +241,4 @@ def _current(state: SteadyState, marginal: Marginal, steady: Blob, reach: Array,
         return Line()
     sense = "anticlockwise" if flow[1, 0] > 0 else "clockwise"
     notes.append(f"Probability circulates **{sense}**, {number(rate, 2)} radians per unit time.")
-    return Line(*steady.arrows(flow, reach), theme.WARNING, width=1.5)
+    return Line(*steady.arrows(flow, reach), theme.WARNING, width=1.5, label="current")

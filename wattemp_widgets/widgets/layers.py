@@ -31,6 +31,7 @@ class Scale:
     label: str = ""
     log: bool = False
     ticks: Mapping[float, str] | None = None
+    divisions: int = 7  # at most, between round ticks
 
     @classmethod
     def around(cls, values: ArrayLike, label: str = "", *, log: bool = False) -> Self:
@@ -74,8 +75,9 @@ class Scale:
             return self.low ** (1 - fraction) * self.high**fraction
         return self.low + fraction * (self.high - self.low)
 
+    @cached_property
     def marks(self) -> dict[float, str]:
-        """Return the ticks as ``{fraction of the axis: text}``."""
+        """The ticks as ``{fraction of the axis: text}``."""
         ticks = self._round_ticks() if self.ticks is None else self.ticks
         places = np.round(self.fraction(list(ticks)), 4) + 0.0
         return {float(at): text for at, text in zip(places, ticks.values(), strict=True) if 0 <= at <= 1}
@@ -88,7 +90,7 @@ class Scale:
             factors = (1, 2, 5) if last - first <= 2 else (1,)
             powers = [power for power in range(first, last + 1) if power % stride == 0]
             return {f * 10.0**power: number(f * 10.0**power) for power in powers for f in factors}
-        step = _round_step((high - low) / 7)
+        step = _round_step((high - low) / self.divisions)
         counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
         return {count * step: number(count * step, digits_between(low, high)) for count in counts}
 
@@ -198,7 +200,7 @@ class Scene:
     @cached_property
     def margins(self) -> tuple[int, int, int, int]:
         """The pixels that ticks and labels need above, right of, below and left of the plotting area."""
-        longest = max(map(len, self.y.marks().values()), default=0)
-        left = (18 if self.y.label else 2) + (32 if longest <= 4 else 46 if longest <= 6 else 7 * longest)
+        longest = max(map(len, self.y.marks.values()), default=0)
+        left = (20 if self.y.label else 2) + (34 if longest <= 4 else 48 if longest <= 6 else 7 * longest + 6)
         headed = any(isinstance(it, Text) and it.y == self.y.high and it.shift[1] > 0 for it in self.layers)
-        return 22 if headed else 6, 12, 38, left
+        return 22 if headed else 8, 14, 38 if self.x.label or headed else 20, left

@@ -14,13 +14,18 @@ from ..core.state import SteadyState
 from ..core.sweep import sweep
 from . import theme
 from .layers import Dots, Layer, Line, Scale, Shading, Text, joined
-from .plot import Note, Plot
+from .plot import Plot
 from .text import number
 from .view import View
 
 _GRID = np.linspace(-1, 1, 81)
 _KEY_STEP = 0.02
 _TICKS = {value: number(value) for value in (-1, -0.5, 0, 0.5, 1)}
+_ABOUT = (
+    "Three unit masses with springs 1, 1+ε, 1−ε, 1 and frictions 1+δ, 1−δ. "
+    "On the thick line the two asymmetries cancel.\n"
+    "The paper fits that line with δ\u00a0≈\u00a0−7ε\u00a0/\u00a0(2+5|ε|)."
+)
 
 
 @cache
@@ -35,7 +40,7 @@ def _background() -> tuple[Layer, ...]:
     def label(level: float, epsilon: float) -> Text:
         x, y = lines(level)
         nearest = np.nanargmin(np.abs(x - epsilon))
-        return Text(x[nearest], y[nearest], number(level), shift=(0, 7 if level < 0.5 else -7), size=10)
+        return Text(x[nearest], y[nearest], number(level), shift=(-7, -8) if level < 0.5 else (7, 8), size=10)
 
     # A pixel is the mean of its corners, of which the map's own four have no steady state.
     pixels = np.nanmean([weights[1:, 1:], weights[1:, :-1], weights[:-1, 1:], weights[:-1, :-1]], axis=0)
@@ -44,7 +49,9 @@ def _background() -> tuple[Layer, ...]:
         Shading(2 * pixels[::-1] - 1, key=("C_L = 0", "1"), smooth=True),
         Line(*lines(0.1, 0.2, 0.3, 0.4, 0.6, 0.7, 0.8, 0.9), theme.INK, width=0.8, opacity=0.45),
         Line(*lines(0.5), width=2, label="C_L = 1/2"),
-        Dots(epsilon, -7 * epsilon / (2 + 5 * np.abs(epsilon)), theme.SECOND, size=5, label="fit"),
+        Dots(
+            epsilon, -7 * epsilon / (2 + 5 * np.abs(epsilon)), theme.SECOND, size=5, label="the paper's fit"
+        ),
         label(0.3, -0.6),
         label(0.4, -0.6),
         label(0.6, 0.6),
@@ -114,14 +121,13 @@ class MapView(View):
     def _build(self) -> list[ipywidgets.Widget]:
         self._plot = Plot(
             self._title,
-            height=280,
+            height=300,
             square=True,
             grid=False,
             on_point=self._guarded(self._pointed),
             on_step=self._guarded(self._stepped),
         )
-        self._note = Note()
-        return [self._plot, self._note]
+        return [self._plot]
 
     def _pointed(self, epsilon: float, delta: float, held: bool) -> None:
         self.dragging = True
@@ -165,14 +171,9 @@ class MapView(View):
                 Dots(x, y, theme.INK, size=15),
                 Dots(x, y, theme.ACCENT, size=11),
             ],
+            caption="\n".join([here, self._remark or hint, _ABOUT]),
             description=here,
         )
-        about = (
-            "Three unit masses, with springs 1, 1 + ε, 1 − ε, 1 and frictions 1 + δ, 1 − δ. "
-            "On the thick line the two asymmetries cancel. "
-            "The dots are the paper's fit to it, δ ≈ −7ε / (2 + 5|ε|)."
-        )
-        self._note.say("\n".join([here, self._remark or hint, about]))
 
     def _numbers(self, state: SteadyState) -> dict[str, Any]:
         epsilon, delta = _place(state.chain) or (None, None)

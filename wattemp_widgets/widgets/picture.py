@@ -39,7 +39,9 @@ class Panel:
 
 def _wrap(text: str, width: float) -> list[str]:
     columns = int(width / 6.6)
-    return [part for line in text.replace("**", "").splitlines() for part in textwrap.wrap(line, columns)]
+    return [
+        part for line in text.replace("**", "").splitlines() for part in textwrap.wrap(line, columns) or [""]
+    ]
 
 
 def write(axes: "Axes", x: float, y: float, text: str, color: str = theme.INK, **style: Any) -> None:
@@ -67,6 +69,17 @@ def stacked(panels: Sequence[Panel]) -> Panel:
         for panel in panels:
             top -= panel.height
             box = (0, top / height, panel.width / width, panel.height / height)
+            panel.paint(_bare(axes.inset_axes(box)))
+
+    return Panel(paint, width, height)
+
+
+def _side_by_side(left: Panel, right: Panel) -> Panel:
+    width, height = left.width + _GAP + right.width, max(left.height, right.height)
+
+    def paint(axes: "Axes") -> None:
+        for panel, start in ((left, 0), (right, left.width + _GAP)):
+            box = (start / width, 1 - panel.height / height, panel.width / width, panel.height / height)
             panel.paint(_bare(axes.inset_axes(box)))
 
     return Panel(paint, width, height)
@@ -130,7 +143,9 @@ def _legend(scene: Scene) -> list[Any]:
     return entries
 
 
-def scene_panel(scene: Scene, width: float, height: float, *, grid: bool = True) -> Panel:
+def scene_panel(
+    scene: Scene, width: float, height: float, *, grid: bool = True, beside: bool = False
+) -> Panel:
     """Return a panel that shows what a live plot of this size shows."""
     labels = [layer.label for layer in scene.legend] + list(scene.key)
     columns = max(1, len(labels))
@@ -145,7 +160,7 @@ def scene_panel(scene: Scene, width: float, height: float, *, grid: bool = True)
         axes = outer.inset_axes(box)
         _paint_layers(axes, scene)
         for axis, scale in ((axes.xaxis, scene.x), (axes.yaxis, scene.y)):
-            marks = scale.marks()
+            marks = scale.marks
             axis.set_ticks(list(marks), list(marks.values()))
             axis.set_label_text(as_mathtext(scale.label), color=theme.light(theme.INK))
         axes.set(xlim=(0, 1), ylim=(0, 1), axisbelow=True)
@@ -165,7 +180,11 @@ def scene_panel(scene: Scene, width: float, height: float, *, grid: bool = True)
             )
 
     panel = Panel(paint, width, height)
-    return stacked([panel, text_panel(scene.caption, width, theme.MUTED)]) if scene.caption else panel
+    if not scene.caption:
+        return panel
+    if beside:
+        return _side_by_side(panel, text_panel(" \n" + scene.caption, 290))
+    return stacked([panel, text_panel(scene.caption, width, theme.MUTED)])
 
 
 def _size(rows: Sequence[Sequence[Panel]]) -> tuple[float, float]:
@@ -213,14 +232,15 @@ def mime_bundle(widget: Any, rows: Sequence[Sequence[Panel]]) -> tuple[dict[str,
     """Return a widget's display data and metadata: the live widget, its picture, and its whole repr."""
     from PIL import Image
 
+    rows = [*rows, [text_panel("A still picture: run the cell to use it live.", 310, theme.MUTED)]]
     # A palette makes the picture a third of the size, and it is stored in every notebook.
     small = io.BytesIO()
     with Image.open(io.BytesIO(render(rows, zoom=1.5))) as image:
         image.convert("RGB").quantize(255, Image.Quantize.FASTOCTREE).save(small, "png")
-        size = {"width": round(image.width / 1.5)}
+        metadata = {"width": round(image.width / 1.5), "alt": repr(widget)}
     data = {
         "application/vnd.jupyter.widget-view+json": widget.get_view_spec(),
         "image/png": base64.b64encode(small.getvalue()).decode("ascii"),
         "text/plain": repr(widget),
     }
-    return data, {"image/png": size}
+    return data, {"image/png": metadata}

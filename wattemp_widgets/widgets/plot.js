@@ -54,10 +54,11 @@ function listen(model, area) {
 
 function render({ model, el }) {
   el.classList.add("ww-overlay");
-  const legend = part(el, "ww-legend");
   const area = part(el, "ww-area");
   const labels = part(area, "ww-labels");
-  const caption = part(el, "ww-caption");
+  const words = part(el, "ww-words");
+  const legend = part(words, "ww-legend");
+  const caption = part(words, "ww-caption");
   const interactive = model.get("interactive");
   area.setAttribute("role", interactive ? "application" : "img");
   labels.setAttribute("aria-hidden", "true");
@@ -78,6 +79,7 @@ function render({ model, el }) {
     }
     if (content.margin !== shown.margin) {
       area.style.margin = content.margin;
+      if (content.side) area.style.width = area.style.height = `${content.side}px`;
       area.style.setProperty("--ww-left", area.style.marginLeft);
     }
     area.setAttribute("aria-label", content.name ?? "");

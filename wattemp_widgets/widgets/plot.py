@@ -2,7 +2,8 @@
 
 The bqplot scales run from 0 to 1 for good, and data is mapped onto them here. A new range therefore
 sets off no cascade of redraws in the browser, and any magnitude or a log axis works alike. Each layer
-is one SVG path, and only the layers that changed are sent.
+is one SVG path, and only the layers that changed are sent. Ticks are written by the overlay, with the
+other labels: bqplot's axes have no subscripts, and keep stale labels when ticks change quickly.
 """
 
 import io
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from . import picture, theme
-from .layers import Dots, Layer, Line, Scale, Scene, Shading, Text, colors_of, main_color
+from .layers import Dots, Layer, Line, Scale, Scene, Shading, Text, colors_of, joined, main_color
 from .text import as_html, as_speech
 
 
@@ -36,15 +37,28 @@ class _Overlay(anywidget.AnyWidget):
 def _curves(layer: Line | Dots, scene: Scene) -> NDArray[np.float32]:
     """Return the x and y of a layer's bqplot mark. A dot is a path of one point, with round ends."""
     points = np.array(np.broadcast_arrays(scene.x.fraction(layer.x), scene.y.fraction(layer.y)))
-    points = np.where(np.isnan(points).any(axis=0), np.nan, np.clip(points, -1e3, 1e3))
     if points.size == 0:
-        points = np.full((2, 2), np.nan)
-    elif isinstance(layer, Dots) or points.size == 2:
+        return np.empty((2, 0), dtype=np.float32)
+    points = np.where(np.isnan(points).any(axis=0), np.nan, np.clip(points, -1e3, 1e3))
+    if isinstance(layer, Dots) or points.size == 2:
         points = np.stack([points, np.full_like(points, np.nan)], axis=-1)
         points = points.reshape((2, -1) if isinstance(layer.color, str) else (2, -1, 2))
-    # bqplot skips a point whose y is NaN, but wants every x to be a number.
+    # bqplot leaves a gap where y is NaN, but needs every x, and each curve's last y, to be a number.
+    for curve in points.reshape(2, -1, points.shape[-1]).swapaxes(0, 1):
+        drawn = np.flatnonzero(~np.isnan(curve[1]))
+        if drawn.size:
+            curve[:, drawn[-1] :] = curve[:, drawn[-1], None]
+        else:
+            curve[:] = -1
     points[0] = np.nan_to_num(points[0])
     return np.round(points, 5).astype(np.float32)
+
+
+def _grid_lines(scene: Scene) -> Line:
+    across, up = [scene.x.low, scene.x.high], [scene.y.low, scene.y.high]
+    lines = [([scene.x.value(place)] * 2, up) for place in scene.x.marks]
+    lines += [(across, [scene.y.value(place)] * 2) for place in scene.y.marks]
+    return Line(*joined(lines), theme.GRID, width=1)
 
 
 def _style(layer: Line | Dots, rows: int) -> dict[str, Any]:
@@ -73,10 +87,22 @@ def _legend(scene: Scene) -> str:
     return "".join(f"<span>{entry}</span>" for entry in entries)
 
 
+def _paragraphs(text: str) -> str:
+    return "".join(f"<p>{as_html(line)}</p>" for line in text.splitlines())
+
+
 def _labels(scene: Scene) -> str:
     labels = [
         f'<span class="ww-x-label">{as_html(scene.x.label)}</span>',
         f'<span class="ww-y-label">{as_html(scene.y.label)}</span>',
+        *(
+            f'<span class="ww-x-tick" style="left:{at:.2%}">{as_html(text)}</span>'
+            for at, text in scene.x.marks.items()
+        ),
+        *(
+            f'<span class="ww-y-tick" style="bottom:{at:.2%}">{as_html(text)}</span>'
+            for at, text in scene.y.marks.items()
+        ),
     ]
     for text in scene.layers:
         if isinstance(text, Text):
@@ -100,7 +126,7 @@ class Plot(ipywidgets.Box):
     height : int
         Pixels, axes included; the legend and the caption come on top of it.
     square : bool
-        Keep the plotting area square, instead of filling the width.
+        Keep the plotting area square, with the legend and the caption beside it.
     grid : bool
         Draw grid lines.
     picture_width : int
@@ -129,16 +155,11 @@ class Plot(ipywidgets.Box):
         self._picture_width = picture_width
         self._on_point, self._on_step = on_point, on_step
         self._scales = {side: bqplot.LinearScale(min=0, max=1, allow_padding=False) for side in "xy"}
-        self._axes = [
-            bqplot.Axis(scale=self._scales[name], side=side, grid_lines="solid" if grid else "none")
-            for name, side in (("x", "bottom"), ("y", "left"))
-        ]
         self._lines: list[bqplot.Lines] = []
         self._image: bqplot.Image | None = None
         self._spare_image: ipywidgets.Image | None = None
         self._sent: dict[object, object] = {}
         self.figure = bqplot.Figure(
-            axes=self._axes,
             scale_x=self._scales["x"],
             scale_y=self._scales["y"],
             padding_y=0,
@@ -161,32 +182,32 @@ class Plot(ipywidgets.Box):
         """
         scene = self.scene = Scene(x, y, layers, caption)
         strokes = [layer for layer in layers if isinstance(layer, Line | Dots)]
+        if self._grid:
+            strokes.insert(0, _grid_lines(scene))
         while len(self._lines) < len(strokes):
             self._lines.append(bqplot.Lines(scales=self._scales, enable_hover=False, interactions={}))
         for index, mark in enumerate(self._lines):
             self._show_stroke(mark, strokes[index] if index < len(strokes) else Line(), scene)
         self._show_shading(scene.shading)
-        for axis, scale in zip(self._axes, (x, y), strict=True):
-            if self._is_new(axis, marks := scale.marks() or {0.0: ""}):
-                with axis.hold_sync():
-                    axis.tick_values = np.array(list(marks))
-                    axis.tick_labels = {f"{place:g}": text for place, text in marks.items()}
         self.figure.fig_margin = dict(zip(("top", "right", "bottom", "left"), scene.margins, strict=True))
         self.figure.marks = [self._image, *self._lines] if self._image else list(self._lines)
         if self._square:
-            self.layout.width = f"{self._width(scene)}px"
+            self.figure.layout.width = f"{self._width(scene)}px"
         self._overlay.content = {
             "name": as_speech(f"{self._name}. {description}".strip()),
             "margin": " ".join(f"{pixels}px" for pixels in scene.margins),
+            "side": self._height - scene.margins[0] - scene.margins[2] if self._square else None,
             "legend": _legend(scene),
             "labels": _labels(scene),
-            "caption": as_html(caption),
+            "caption": _paragraphs(caption),
         }
 
     def panel(self) -> picture.Panel:
         """Return the plot as a panel of a still picture."""
         scene = self.scene or Scene(Scale(0, 1), Scale(0, 1), [])
-        return picture.scene_panel(scene, self._width(scene), self._height, grid=self._grid)
+        return picture.scene_panel(
+            scene, self._width(scene), self._height, grid=self._grid, beside=self._square
+        )
 
     def close(self) -> None:
         """Close the plot, with the one widget of it that no other refers to."""
@@ -259,7 +280,7 @@ class Note(ipywidgets.HTML):
     def say(self, text: str) -> None:
         """Show this text, one paragraph a line, in the markup of :mod:`.text`."""
         self.text = text
-        self.value = "".join(f"<p>{as_html(line)}</p>" for line in text.splitlines())
+        self.value = _paragraphs(text)
 
     def panel(self) -> picture.Panel:
         """Return the note as a panel of a still picture."""

@@ -1,5 +1,6 @@
 """Energy, entropy, free energy, heat current and entropy production."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import ipywidgets
@@ -99,9 +100,7 @@ class ThermodynamicsView(View):
 
     def _build(self) -> list[ipywidgets.Widget]:
         self._table = _Table(_dom_classes=["ww-table"])
-        self._plots = [
-            Plot(name, height=200, picture_width=250) for name in ("Heat current", "Entropy production")
-        ]
+        self._plots = [Plot("Heat current", height=122), Plot("Entropy production", height=148)]
         self._curves: dict[Chain, Array] = {}
         return [self._table, ipywidgets.Box(self._plots, _dom_classes=["ww-pair"])]
 
@@ -119,15 +118,19 @@ class ThermodynamicsView(View):
             value, plot = getattr(state, name), self._plots[row - 1]
             label = name.replace("_", " ")
             plot.show(
-                Scale.around(everything[0], "T_L − T_R, same mean"),
-                Scale.around(np.append(everything[row], 0), label),
+                Scale.around(everything[0], "T_L − T_R, at the same mean" if row == 2 else ""),
+                replace(Scale.around(np.append(everything[row], 0), label), divisions=5),
                 [
                     ghosts([(curve[0], curve[row]) for curve in kept]),
                     Line(present[0], present[row], theme.ACCENT),
-                    Dots([difference], [value], size=9, label="now" if np.isfinite(value) else ""),
+                    Dots([difference], [value], size=9, label=f"now: {number(value, 3)}"),
                 ],
                 description=f"{number(value)} at a temperature difference of {number(difference)}.",
             )
+
+    def _panels(self) -> list[picture.Panel]:
+        first, *plots = super()._panels()
+        return [first, picture.stacked(plots)] if plots else [first]
 
     def _numbers(self, state: SteadyState) -> dict[str, Any]:
         return {name: value for name, value in _quantities(state)[0].items() if name != "N_T_e"}

@@ -196,7 +196,7 @@ class View(ipywidgets.VBox):
         return [part.panel() for part in widgets_in(self._body) if hasattr(part, "panel")]
 
     def _finish(self) -> None:
-        """Spend a few seconds at most on unfinished work, for a picture that has no browser to ask for them."""
+        """Spend up to 3 s on unfinished work, since a picture has no browser to ask for it."""
         deadline = time.perf_counter() + 3
         while self._unfinished and time.perf_counter() < deadline:
             self._draw()
