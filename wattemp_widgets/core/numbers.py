@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from .errors import ChainError
 
 Array = NDArray[np.float64]
+Numbers = NDArray[Any]  # floats, Decimals or Fractions
 
 #: The longest chain. Its covariance has 36 million entries.
 MAX_MASSES = 3000

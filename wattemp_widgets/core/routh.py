@@ -21,21 +21,19 @@ side, and the precision is raised until the two baths' shares add up to 1 on eve
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .errors import ChainError
 from .mechanics import Mechanics, digits, holds
-from .numbers import Array, as_decimal
+from .numbers import Array, Numbers, as_decimal
 
 #: The longest chain that this route takes on.
 MAX_PRECISE = 400
-
-Numbers = NDArray[Any]  # floats, Decimals or Fractions; a second axis runs over a batch of chains
 
 
 class Ladder(NamedTuple):
@@ -74,8 +72,12 @@ class Ladder(NamedTuple):
         ]
         return cls.build(springs, masses, pinning, gammas, free=mechanics.factorise()[1][-1] == 0)
 
-    def polynomials(self, b: Numbers | None = None) -> Iterator[Numbers]:
-        """Yield P_last, ..., P_0 as coefficients of the q_j; without `b`, of powers of s, and D after them."""
+    def polynomials(self, b: Numbers | None = None, terms: int | None = None) -> Iterator[Numbers]:
+        """Yield P_last, ..., P_0 as coefficients of the q_j, lowest first.
+
+        Without `b` the coefficients are those of the powers of s, or of the lowest `terms` of them, and D
+        comes last. If the ladder's numbers are arrays, a second axis runs over that batch of chains.
+        """
         current = np.array([self.drive * 0 + 1])
         previous = current[:0]
         for k in range(len(self.beta), -1 if b is None else 0, -1):
@@ -86,15 +88,13 @@ class Ladder(NamedTuple):
             if k in self.damping:
                 following[:-1] += self.damping[k] * current
             if len(previous):
-                following[:-2] += self.beta[k] * previous
-            previous, current = current, following
+                following[: len(previous)] += self.beta[k] * previous
+            previous, current = current, following[:terms]
         yield current
 
     def determinant(self) -> Numbers:
         """Return the coefficients of D(s), lowest power first."""
-        for polynomial in self.polynomials():  # noqa: B007 (only the last is kept)
-            pass
-        return polynomial
+        return deque(self.polynomials(), maxlen=1)[0]
 
 
 def routh_table(D: Numbers) -> Iterator[Any]:
@@ -128,9 +128,9 @@ def affordable(N: int, precision: int) -> bool:
     return N <= MAX_PRECISE and precision <= 100_000 and (N * precision) ** 2 <= 1.5e12
 
 
-def precisions(N: int, least: int = 0) -> Iterator[int]:
+def precisions(N: int) -> Iterator[int]:
     """Yield rising numbers of digits for as long as they are affordable, and then refuse the chain."""
-    precision = max(least, 38 + N // 2)
+    precision = 38 + N // 2
     while affordable(N, precision):
         yield precision
         precision += precision * 2 // 3

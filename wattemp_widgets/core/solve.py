@@ -14,7 +14,9 @@ import numpy as np
 from .coordinates import Frame, name_masses
 from .errors import ChainError
 from .mechanics import Mechanics
+from .modal import fast_solution
 from .numbers import Array, read_only
+from .relaxation import relaxation_time
 from .routh import PreciseSolution
 
 
@@ -75,7 +77,9 @@ class Solution:
 
     def __init__(self, mechanics: Mechanics) -> None:
         self.mechanics = mechanics
-        self.route: Route = PreciseSolution(mechanics) if mechanics.conducts else Equilibrium(mechanics)
+        self.route: Route = (
+            (fast_solution(mechanics) or PreciseSolution(mechanics)) if mechanics.conducts else Equilibrium(mechanics)
+        )
         self.weights = read_only(self.route.weights.clip(0, 1))
 
     @cached_property
@@ -96,9 +100,7 @@ class Solution:
     @cached_property
     def relaxation_time(self) -> float:
         """The lifetime of the slowest mode."""
-        from .relaxation import relaxation_time
-
-        return relaxation_time(self.mechanics)
+        return relaxation_time(self.mechanics, self.route)
 
 
 # A solution can hold hundreds of megabytes, so it is kept only while a state uses it or it is the latest.

@@ -1,0 +1,120 @@
+"""Seeded chains that are built to break solvers, for the property tests and the long search in benchmarks/."""
+
+import numpy as np
+
+import wattemp_widgets as ww
+
+
+def _power(rng, low, high):
+    return float(10 ** rng.uniform(low, high))
+
+
+def _plain(rng, N):
+    """A uniform or disordered start, with fixed or free ends and now and then pinning."""
+    springs = rng.uniform(0.5, 2, N + 1) if rng.random() < 0.3 else np.ones(N + 1)
+    masses = rng.uniform(0.3, 1.7, N) if rng.random() < 0.5 else np.ones(N)
+    if rng.random() < 0.25:
+        springs[[0, -1]] = 0
+    pinning = np.full(N, _power(rng, -2, 2) if rng.random() < 0.25 else 0.0)
+    gammas = [_power(rng, -1, 0.7) for _ in "LR"]
+    return {"springs": springs, "masses": masses, "pinning": pinning, "gamma_L": gammas[0], "gamma_R": gammas[1]}
+
+
+def _reflect(chain):
+    for name in "springs", "masses", "pinning":
+        values = chain[name]
+        half = len(values) // 2
+        values[len(values) - half :] = values[:half][::-1]
+
+
+def disorder(rng, chain):
+    N = len(chain["masses"])
+    chain["masses"] = rng.choice([1, _power(rng, -1.3, 1.3)], N) if rng.random() < 0.5 else rng.uniform(0.1, 2, N)
+
+
+def defects(rng, chain):
+    values, size = chain[rng.choice(["springs", "masses", "pinning"])], _power(rng, -3, 3)
+    values[rng.integers(len(values), size=rng.integers(1, 4))] = size
+
+
+def periodic_defects(rng, chain):
+    chain["masses"][rng.integers(4) :: rng.integers(2, 9)] = _power(rng, -2, 1)
+
+
+def mirror(rng, chain):
+    rng.choice([disorder, defects, weak_links, periodic_defects])(rng, chain)
+    _reflect(chain)
+    if rng.random() < 0.3:
+        chain["gamma_R"] = chain["gamma_L"]
+
+
+def near_mirror(rng, chain):
+    mirror(rng, chain)
+    values = chain[rng.choice(["springs", "masses"])]
+    values[rng.integers(len(values))] *= 1 + _power(rng, -15, -3)
+
+
+def weak_links(rng, chain):
+    N = len(chain["masses"])
+    places = [N // 2] if rng.random() < 0.4 else rng.integers(N + 1, size=rng.integers(1, 4))
+    chain["springs"][places] = _power(rng, -14, -2) * rng.choice([1, 2], len(places))
+
+
+def loose_oscillators(rng, chain):
+    N = len(chain["masses"])
+    chain["masses"][:], chain["springs"][:] = 1, _power(rng, -10, -2)
+    chain["pinning"] = 1 + chain["springs"][0] * _power(rng, -1, 2) * rng.random(N)
+
+
+def extreme_friction(rng, chain):
+    if rng.random() < 0.4:
+        rng.choice([mirror, defects, weak_links])(rng, chain)
+    chain["gamma_L"] = _power(rng, -14, 9)
+    chain["gamma_R"] = chain["gamma_L"] * rng.choice([1, 3]) if rng.random() < 0.5 else _power(rng, -14, 9)
+
+
+def critical_damping(rng, chain):
+    """End masses that are critically damped on their own; a single mass is so exactly."""
+    springs, masses = chain["springs"], chain["masses"]
+    springs[:], masses[:], chain["pinning"][:] = 0.5, rng.choice([0.25, 1, 4]), 0
+    if len(masses) > 1 and rng.random() < 0.5:
+        springs[[1, -2]] = link = 2.0 ** -rng.integers(2, 30)
+        springs[[0, -1]] = 1 - link
+    chain["gamma_L"] = chain["gamma_R"] = masses[0] ** 0.5 * (2 if len(masses) > 1 else 1)
+
+
+def negative_springs(rng, chain):
+    """Negative springs, with just enough pinning to be stable."""
+    springs = chain["springs"]
+    springs[rng.integers(len(springs), size=2)] = -rng.uniform(0.1, 2)
+    K = np.diag(springs[:-1] + springs[1:]) - np.diag(springs[1:-1], 1) - np.diag(springs[1:-1], -1)
+    chain["pinning"][:] = _power(rng, -9, 0) - np.linalg.eigvalsh(K)[0]
+
+
+def wide_range(rng, chain):
+    decades = rng.uniform(0.5, 5)
+    for name in "springs", "masses":
+        chain[name] = chain[name] * 10 ** rng.uniform(-decades, decades, len(chain[name]))
+
+
+KINDS = [
+    disorder,
+    defects,
+    periodic_defects,
+    mirror,
+    near_mirror,
+    weak_links,
+    loose_oscillators,
+    extreme_friction,
+    critical_damping,
+    negative_springs,
+    wide_range,
+]
+
+
+def nasty_chain(kind, seed, longest=40):
+    """Return a chain of the given kind that joins both baths, with 1 to `longest` masses."""
+    rng = np.random.default_rng([KINDS.index(kind), seed])
+    chain = _plain(rng, int(rng.integers(1, longest + 1)))
+    kind(rng, chain)
+    return ww.Chain(**chain)

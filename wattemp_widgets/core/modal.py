@@ -1,0 +1,224 @@
+"""The fast route: the steady state in the basis of the undamped normal modes.
+
+Mode n has λ_n = ω_n² and touches the two baths through V_n = (a_n, b_n) = r_n (c_n, s_n), so the friction
+matrix is Γ = V Vᵀ. For T_L = 1 and T_R = 0, the covariances G = ⟨v vᵀ⟩ and J = ⟨q vᵀ⟩ of the modes obey
+
+    (λ_m - λ_n) J_mn = 2 a_m a_n - (ΓG + GΓ)_mn,
+    (λ_m - λ_n) G_mn = λ_m (JΓ)_mn + λ_n (ΓJ)_mn.
+
+The first one's diagonal leaves one unknown a mode: row n of G V is (a_n - z_n b_n, z_n a_n). Then
+J_mn = A_mn (z_m - z_n) with A_mn = (b_m a_n - a_m b_n) / (λ_m - λ_n), so Q = J V is linear in u_n = r_n z_n,
+say Q = L u. The second equation closes the loop, as the positive definite system
+
+    (I + Lᵀ Λ L) u = r c s,        and the heat current is |u|² + Σ λ_n |Q_n|².
+
+Cholesky's method does not mind that the rows of faint modes are tiny. Dividing by λ_m - λ_n does harm where
+that gap is far below the modes' damping, so for such *close pairs* J_mn and G_mn are unknowns of their own.
+
+The error is measured, since a small residual proves nothing here: the answer is corrected for a chain
+jittered by several times its rounding errors, and is used only if that barely moves it.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from .coordinates import Frame
+from .mechanics import Mechanics
+from .modes import EPSILON, Indices, Modes, Untrusted
+from .numbers import Array
+
+#: The largest estimated error of a weight that is let through, and the relative one of the current.
+TOLERANCE, CURRENT_TOLERANCE = 5e-11, 1e-8
+
+_CLOSE = 100  # damping over gap
+
+
+class _Equations:
+    """The linear system for the unknowns x = (u, J of each close pair, G of each close pair)."""
+
+    def __init__(self, modes: Modes, close: tuple[Indices, Indices] | None = None) -> None:
+        strengths, directions = modes.couplings()
+        self.N, self.values = len(strengths), modes.values.clip(0)
+        self.source = strengths * directions[:, 0] * directions[:, 1]
+        # Below these floors a mode's effect on the others is nil, and its own temperature is a ratio.
+        self.r = np.maximum(strengths, 1e-25 * min(1, strengths.max()))
+        self.e = directions * (abs(directions) > 1e-45)
+        self.V = self.r[:, None] * self.e
+        cross = self.V[:, ::-1] @ (self.V * (1, -1)).T
+        gaps = modes.differences()
+        gaps.flat[:: self.N + 1] = np.inf
+        self.m, self.n = close = close or self._close_pairs(gaps, cross)
+        self.close, self.pair_gaps, self.pair_cross = close, gaps[close], cross[close]
+        gaps[self.m, self.n] = gaps[self.n, self.m] = np.inf
+        self.inverse_gaps = np.reciprocal(gaps, out=gaps)
+        self.A = np.multiply(cross, self.inverse_gaps, out=cross)
+        self.d = self.A @ self.V / self.r[:, None]
+
+    def _close_pairs(self, gaps: Array, cross: Array) -> tuple[Indices, Indices]:
+        m, n = np.nonzero(abs(gaps) < self.r[:, None] ** 2 / _CLOSE)
+        if len(m):
+            sines = abs(cross[m, n]) / self.r[m] / self.r[n]
+            keep = (abs(gaps[m, n]) * _CLOSE <= self.r[m] ** 2 * np.sqrt(sines)) & (
+                (self.r[m] > self.r[n]) | ((self.r[m] == self.r[n]) & (m < n))
+            )
+            if np.count_nonzero(keep) > min(self.N, 500):  # strong friction: only the very closest can be helped
+                keep &= abs(gaps[m, n]) < 1e4 * EPSILON
+            m, n = m[keep], n[keep]
+        return m, n
+
+    def flows(self, x: Array) -> Array:
+        """Return Q = J V as [mode, bath, column] for columns of unknowns."""
+        u, pair_J = x[: self.N, None], x[self.N : self.N + len(self.m), None]
+        Q = self.d[..., None] * u - (self.A @ (self.e[..., None] * u).reshape(self.N, -1)).reshape(self.N, 2, -1)
+        if len(self.m):
+            np.add.at(Q, self.m, self.V[self.n, :, None] * pair_J)
+            np.add.at(Q, self.n, -self.V[self.m, :, None] * pair_J)
+        return Q
+
+    def apply(self, x: Array) -> Array:
+        """Multiply columns of unknowns by the system's symmetric matrix."""
+        u, pushes = x[: self.N], self.values[:, None, None] * self.flows(x)
+        mixed = (self.A @ pushes.reshape(self.N, -1)).reshape(pushes.shape)
+        result = u + (self.d[..., None] * pushes - self.e[..., None] * mixed).sum(axis=1)
+        if not len(self.m):
+            return result
+        m, n, (pair_J, pair_G) = self.m, self.n, np.split(x[self.N :], 2)
+        gaps, at_m, at_n = (v[:, None] for v in (self.pair_gaps, self.pair_cross / self.r[m], self.pair_cross / self.r[n]))
+        np.add.at(result, m, at_m * pair_G)
+        np.add.at(result, n, -at_n * pair_G)
+        second = (pushes[m] * self.V[n, :, None] - pushes[n] * self.V[m, :, None]).sum(axis=1) - gaps * pair_G
+        return np.vstack([result, second, at_m * u[m] - at_n * u[n] - gaps * pair_J])
+
+    def right_sides(self) -> Array:
+        """Return r c s as the weights need it, with the floors, and as a tiny current needs it, scaled."""
+        sides = np.zeros((self.N + 2 * len(self.m), 2))
+        sides[: self.N, 0] = self.V[:, 0] * self.e[:, 1]
+        sides[: self.N, 1] = self.source
+        return sides
+
+    def factorise(self) -> Callable[[Array], Array]:
+        """Return a function that solves the system."""
+        N, weighted = self.N, self.values[:, None] * self.d
+        matrix = blas.dsyrk(1.0, (np.sqrt(self.values)[:, None] * self.A).T).T
+        matrix *= self.e @ self.e.copy().T
+        mixed = np.hstack([weighted, self.e]) @ np.hstack([self.e, weighted]).T
+        matrix -= np.multiply(mixed, self.A, out=mixed)
+        matrix.flat[:: N + 1] += 1 + (weighted * self.d).sum(axis=1)
+        factor, failed = lapack.dpotrf(matrix.T, overwrite_a=True, clean=False)
+        if failed:
+            raise Untrusted
+        if not len(self.m):
+            return lambda sides: lapack.dpotrs(factor, sides)[0]
+
+        border, corner = np.split(self.apply(np.eye(N + 2 * len(self.m), 2 * len(self.m), -N)), [N])
+        reduced = lapack.dpotrs(factor, border)[0]
+        *schur, failed = lapack.dgetrf(corner - border.T @ reduced)
+        if failed:
+            raise Untrusted
+
+        def solve(sides: Array) -> Array:
+            extra = lapack.dgetrs(*schur, sides[N:] - reduced.T @ sides[:N])[0]
+            return np.vstack([lapack.dpotrs(factor, sides[:N])[0] - reduced @ extra, extra])
+
+        return solve
+
+    def results(self, x: Array) -> tuple[Array, float]:
+        """Return G and the heat current."""
+        Q = self.flows(x)
+        pushes = self.values[:, None] * Q[..., 0]
+        G = np.hstack([pushes, self.V]) @ np.hstack([self.V, -pushes]).T
+        G *= self.inverse_gaps
+        G[self.m, self.n] = G[self.n, self.m] = x[self.N + len(self.m) :, 0]
+        G.flat[:: self.N + 1] = self.e[:, 0] ** 2 - (G @ self.V * self.e).sum(axis=1) / self.r
+        return G, float(x[: self.N, 1] @ x[: self.N, 1] + self.values @ (Q[..., 1] ** 2).sum(axis=1))
+
+    def J(self, x: Array) -> Array:
+        """Return J = ⟨q vᵀ⟩."""
+        z = x[: self.N, 0] / self.r
+        J = z[:, None] - z
+        J *= self.A
+        J[self.m, self.n] = x[self.N : self.N + len(self.m), 0]
+        J[self.n, self.m] = -J[self.m, self.n]
+        return J
+
+
+class ModalSolution:
+    """The steady state for T_L = 1 and T_R = 0 of a chain that joins both baths.
+
+    Raises
+    ------
+    Untrusted
+        If the estimated error is above the tolerance.
+    """
+
+    def __init__(self, mechanics: Mechanics, modes: Modes) -> None:
+        self._mechanics, self.modes = mechanics, modes
+        equations = _Equations(modes)
+        solve = equations.factorise()
+        x = solve(equations.right_sides())
+        # If all gaps are wide beside both rounding and damping, a plain bound will do.
+        crowding = (abs(equations.inverse_gaps) @ equations.r**2).max() + modes.damping.sum()
+        self.error = (modes.blur().max(initial=0) + len(x) * EPSILON) * (1 + crowding) ** 2
+        plain = self.error < TOLERANCE / 10 and not len(equations.m)
+        if not plain:
+            x += solve(equations.right_sides() - equations.apply(x))
+        G, current = equations.results(x)
+        self._UG = modes.vectors @ G
+        self.weights: Array = np.einsum("in,in->i", self._UG, modes.vectors)
+        self.conductance = current * modes.frequency
+        self._J = equations.J(x)
+        del G
+        if not plain:
+            close = equations.close
+            del equations
+            self._measure_error(close, solve, x, current)
+
+    def _measure_error(
+        self, close: tuple[Indices, Indices], solve: Callable[[Array], Array], x: Array, current: float
+    ) -> None:
+        other = self.modes.jittered()
+        equations = _Equations(other, close)
+        G, moved = equations.results(x + solve(equations.right_sides() - equations.apply(x)))
+        # A sum with random signs is as large as the largest change in a row of the masses' covariance.
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], (len(G), 4))
+        change = self._UG @ (self.modes.vectors.T @ signs) - other.vectors @ (G @ (other.vectors.T @ signs))
+        self.error = float(abs(change).max()) + self.modes.twin_error + 4 * EPSILON
+        unsure = abs(moved - current) + self.modes.twin_error * current**0.5
+        if not (self.error <= TOLERANCE and unsure <= CURRENT_TOLERANCE * current + 1e-305):
+            raise Untrusted
+
+    def covariance(self) -> Array:
+        """Return the covariance of the energy coordinates (y, v), with ⟨y yᵀ⟩ from K ⟨x xᵀ⟩ = G + ΓJ."""
+        frame, U, N = Frame(self._mechanics), self.modes.vectors, self._mechanics.N
+        G, J = self._UG @ U.T, U @ self._J @ U.T
+        covariance = np.empty((2 * N, 2 * N))
+        np.add(G, G.T, out=covariance[N:, N:])
+        covariance[N:, N:] /= 2
+        covariance[:N, N:] = frame.strains(J / (frame.root_masses * self.modes.frequency)[:, None])
+        covariance[N:, :N] = covariance[:N, N:].T
+        G[0] += self.modes.damping[0] * J[0]
+        G[-1] += self.modes.damping[1] * J[-1]
+        force_y = frame.strains(G.T / frame.root_masses[:, None]).T * frame.root_masses[:, None]
+        yy = frame.softness[:, None] * frame.sweep(force_y, transposed=True)
+        # Entry (i, j) was divided by √d_i, so each pair is read from the side with the larger pivot.
+        rank = (frame.pivots / frame.root_masses**2).argsort().argsort()
+        covariance[:N, :N] = np.where(rank[:, None] >= rank, yy, yy.T)
+        return covariance
+
+
+def fast_solution(mechanics: Mechanics) -> ModalSolution | None:
+    """Solve by normal modes, if need be with the crowded ones polished; or return None if that is not safe."""
+    with np.errstate(all="ignore"):
+        try:
+            modes = Modes(mechanics)
+            try:
+                return ModalSolution(mechanics, modes.with_twins())
+            except Untrusted:
+                if mechanics.N < 20:  # the precise route is as quick
+                    raise
+            modes.polish(2e-11)
+            return ModalSolution(mechanics, modes.with_twins())
+        except Untrusted:
+            return None
