@@ -113,6 +113,11 @@ class Frame:
         """The diagonal of K⁻¹: how far each mass gives way to a unit force."""
         return self._solve(self.ratios**2, self.softness[:, None] ** 2, False)[:, 0]
 
+    @property
+    def inertias(self) -> Array:
+        """The mass that moves with each mass when everything to its left follows it freely."""
+        return self._solve(self.ratios**2, self.root_masses[:, None] ** 2, True)[:, 0]
+
     def rates(self, rows: Array, gamma_L: float, gamma_R: float) -> Array:
         """Given rows that measure quantities from (y, v), return rows that measure their mean rate of change."""
         of_y, of_v = rows[:, : self.N] * self.root_pivots, rows[:, self.N :] / self.root_masses

@@ -147,16 +147,16 @@ class Gaussian:
 
     @cached_property
     def _root(self) -> Array | None:
-        """The covariance's Cholesky factor, unless its error could move ln det by over 1e-9 a coordinate."""
-        error = self._solution.route.error
+        """The covariance's Cholesky factor, unless its error could move ln det by too much a coordinate."""
+        error = self._solution.route.error / self._solution.allowance
         try:
             root = linalg.cholesky(heated(self._solution.covariance, *self._baths), lower=True)
         except linalg.LinAlgError:
             return None
-        if error <= 1e-9 * min(self._baths):  # no eigenvalue is below the colder temperature
+        if error <= min(self._baths):  # no eigenvalue is below the colder temperature
             return root
         inverse = linalg.lapack.dtrtri(root, lower=True)[0]
-        return root if error * np.vdot(inverse, inverse) <= 1e-9 * len(root) else None
+        return root if error * np.vdot(inverse, inverse) <= len(root) else None
 
     def _faint_log_det(self) -> float:
         """Return ln det when a mode that the hot bath barely reaches is colder than rounding error."""

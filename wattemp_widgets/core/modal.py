@@ -20,6 +20,7 @@ jittered by several times its rounding errors, and is used only if that barely m
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -29,10 +30,13 @@ from .mechanics import Mechanics
 from .modes import EPSILON, Indices, Modes, Untrusted
 from .numbers import Array
 
-#: The largest estimated error of a weight that is let through, and the relative one of the current.
-TOLERANCE, CURRENT_TOLERANCE = 5e-11, 1e-8
-
+_CURRENT_TOLERANCE = 1e-8
 _CLOSE = 100  # damping over gap
+
+
+def _tolerance(N: int) -> float:
+    """Return the largest estimated error that is let through. The estimate grows more cautious with N."""
+    return min(max(5e-11, N * 1e-12), 4e-10)
 
 
 class _Equations:
@@ -161,7 +165,7 @@ class ModalSolution:
         # If all gaps are wide beside both rounding and damping, a plain bound will do.
         crowding = (abs(equations.inverse_gaps) @ equations.r**2).max() + modes.damping.sum()
         self.error = (modes.blur().max(initial=0) + len(x) * EPSILON) * (1 + crowding) ** 2
-        plain = self.error < TOLERANCE / 10 and not len(equations.m)
+        plain = self.error < 1e-11 and not len(equations.m)
         if not plain:
             x += solve(equations.right_sides() - equations.apply(x))
         G, current = equations.results(x)
@@ -183,15 +187,21 @@ class ModalSolution:
         G, moved = equations.results(x + solve(equations.right_sides() - equations.apply(x)))
         # A sum with random signs is as large as the largest change in a row of the masses' covariance.
         signs = np.random.default_rng(0).choice([-1.0, 1.0], (len(G), 4))
-        change = self._UG @ (self.modes.vectors.T @ signs) - other.vectors @ (G @ (other.vectors.T @ signs))
-        self.error = float(abs(change).max()) + self.modes.twin_error + 4 * EPSILON
+        in_modes = self.modes.vectors.T @ signs
+        change = self._UG @ in_modes - other.vectors @ (G @ (other.vectors.T @ signs))
+        skew = self.modes.vectors @ in_modes - signs  # the modes are built one by one, not as a basis
+        self.error = float(max(abs(change).max(), abs(skew).max())) + self.modes.twin_error + 4 * EPSILON
         unsure = abs(moved - current) + self.modes.twin_error * current**0.5
-        if not (self.error <= TOLERANCE and unsure <= CURRENT_TOLERANCE * current + 1e-305):
+        if not (self.error <= _tolerance(len(G)) and unsure <= _CURRENT_TOLERANCE * current + 1e-305):
             raise Untrusted
+
+    @cached_property
+    def _frame(self) -> Frame:
+        return Frame(self._mechanics)
 
     def covariance(self) -> Array:
         """Return the covariance of the energy coordinates (y, v), with ⟨y yᵀ⟩ from K ⟨x xᵀ⟩ = G + ΓJ."""
-        frame, U, N = Frame(self._mechanics), self.modes.vectors, self._mechanics.N
+        frame, U, N = self._frame, self.modes.vectors, self._mechanics.N
         G, J = self._UG @ U.T, U @ self._J @ U.T
         covariance = np.empty((2 * N, 2 * N))
         np.add(G, G.T, out=covariance[N:, N:])
@@ -202,10 +212,28 @@ class ModalSolution:
         G[-1] += self.modes.damping[1] * J[-1]
         force_y = frame.strains(G.T / frame.root_masses[:, None]).T * frame.root_masses[:, None]
         yy = frame.softness[:, None] * frame.sweep(force_y, transposed=True)
-        # Entry (i, j) was divided by √d_i, so each pair is read from the side with the larger pivot.
-        rank = (frame.pivots / frame.root_masses**2).argsort().argsort()
-        covariance[:N, :N] = np.where(rank[:, None] >= rank, yy, yy.T)
+        slowness, quickness, _ = self._magnifiers
+        rank = (slowness / quickness).argsort().argsort()  # each pair is read from its more accurate side
+        covariance[:N, :N] = np.where(rank[:, None] <= rank, yy, yy.T)
         return covariance
+
+    @cached_property
+    def _magnifiers(self) -> tuple[Array, Array, float]:
+        """Return a, b and c such that entry (i, j) of ⟨y yᵀ⟩ carries a_i b_j + c times the error of G and J."""
+        frame, masses = self._frame, np.array(self._mechanics.masses)
+        slowness = frame.softness * np.sqrt(frame.inertias)
+        quickness = np.sqrt(frame.pivots * (1 / masses + np.append(frame.ratios**2 / masses[1:], 0)))
+        drags = np.zeros((len(masses), 1))
+        drags[0] = self._mechanics.gamma_L / frame.root_masses[0]
+        drags = abs(frame.sweep(drags, transposed=True))[:, 0]
+        drags[-1] += self._mechanics.gamma_R / frame.root_masses[-1]
+        return slowness, quickness + 1e-300, float((frame.softness * drags).max())
+
+    @property
+    def covariance_error(self) -> float:
+        """The estimated error of :meth:`covariance`."""
+        slowness, quickness, drag = self._magnifiers
+        return self.error * max(1.0, float((slowness * quickness).max()) + drag)
 
 
 def fast_solution(mechanics: Mechanics) -> ModalSolution | None:
@@ -218,7 +246,7 @@ def fast_solution(mechanics: Mechanics) -> ModalSolution | None:
             except Untrusted:
                 if mechanics.N < 20:  # the precise route is as quick
                     raise
-            modes.polish(2e-11)
+            modes.polish(_tolerance(mechanics.N) / 2)
             return ModalSolution(mechanics, modes.with_twins())
         except Untrusted:
             return None

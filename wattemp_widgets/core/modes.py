@@ -16,6 +16,7 @@ from scipy.linalg import eigh_tridiagonal, lapack
 
 from .mechanics import Mechanics, digits
 from .numbers import Array, Numbers, as_decimal
+from .routh import MAX_PRECISE
 
 EPSILON = float(np.finfo(float).eps)
 Indices = NDArray[np.intp]
@@ -83,8 +84,8 @@ class Modes:
     ----------
     frequency : float
         The unit of frequency.
-    values, vectors : array
-        Each λ = ω², rising, and the matching columns U.
+    vectors : array
+        The matrix U, with a column for each of the :attr:`values`.
     slack : array
         A bound on the error of each λ.
     ends : (2, N) complex array
@@ -96,8 +97,13 @@ class Modes:
     def __init__(self, mechanics: Mechanics) -> None:
         self._mechanics = mechanics
         springs, masses, pinning = map(np.array, mechanics[:3])
+        # Equal pinning on equal masses only lifts every λ. Kept apart, it costs the gaps no digits.
+        self._lifted = pinning[0] > 0 and len(set(mechanics.pinning)) == len(set(mechanics.masses)) == 1
+        lift = pinning[0] / masses[0] * self._lifted
+        pinning *= not self._lifted
         sizes = (abs(springs[:-1]) + abs(springs[1:]) + abs(pinning)) / masses
-        self._unit = unit = float(sizes.max()) or 1.0
+        self._unit = unit = float(sizes.max() + lift) or 1.0
+        self._lift = lift / unit
         roots = np.sqrt(masses)
         self._sizes, self._diagonal = sizes / unit, (springs[:-1] + springs[1:] + pinning) / masses / unit
         self._off = springs[1:-1] / roots[:-1] / roots[1:] / unit
@@ -117,12 +123,17 @@ class Modes:
             shifted += (noise[::2] * self._sizes)[:, None]
             off = off * (1 + noise[1::2] / 2)
         self.vectors, self.ends, correction = _twist(shifted, off)
-        self.values = guesses + correction
+        self._levels = guesses + correction
         self.slack = abs(correction) + EPSILON * np.einsum("i,in,in->n", self._sizes, self.vectors, self.vectors)
+
+    @property
+    def values(self) -> Array:
+        """Each λ = ω², rising."""
+        return self._levels + self._lift
 
     def gaps(self) -> Array:
         """Return λ_(n+1) - λ_n."""
-        gaps = np.diff(self.values)
+        gaps = self._levels[1:] - self._levels[:-1]
         for n in self._exact:
             if n + 1 in self._exact:
                 gaps[n] = self._exact[n + 1] - self._exact[n]
@@ -134,7 +145,7 @@ class Modes:
 
     def differences(self) -> Array:
         """Return the matrix λ_m - λ_n."""
-        differences = self.values[:, None] - self.values
+        differences = self._levels[:, None] - self._levels
         if self._exact:
             known = np.array(list(self._exact))
             for m, n in known[np.argwhere(abs(differences[np.ix_(known, known)]) < 1e-3)]:
@@ -148,14 +159,15 @@ class Modes:
         return np.exp(log_r), (np.exp(logs - log_r) * np.cos(self.ends.imag)).T
 
     def jittered(self) -> "Modes":
-        """Return the modes of a chain that differs from this one by several times its rounding errors."""
+        """Return these modes again, with H and each λ moved by several times their rounding errors."""
         other, fixed = copy.copy(self), self._fixed
         spread = np.arange(1, 2 * len(fixed)) * 0.6180339887498949 % 1 - 0.5  # no two sites alike
-        other._rebuild(self.values, 8 * EPSILON * spread)
+        shifts = np.minimum(self.slack, 2 * EPSILON * abs(self._levels)) * (-1) ** np.arange(len(fixed))
+        other._rebuild(self._levels + shifts, 8 * EPSILON * spread)
         flip = np.einsum("in,in->n", self.vectors, other.vectors) < 0
         other.vectors[:, flip] *= -1
         other.ends[:, flip] += 1j * np.pi
-        other.values[fixed], other.ends[:, fixed] = self.values[fixed], self.ends[:, fixed]
+        other._levels[fixed], other.ends[:, fixed] = self._levels[fixed], self.ends[:, fixed]
         other.vectors[:, fixed] = self.vectors[:, fixed]
         return other
 
@@ -174,14 +186,14 @@ class Modes:
             pair = [n, n + 1]
             values, vectors = eigh_tridiagonal(self._diagonal, -self._off, select="i", select_range=pair)
             strong, weak = np.linalg.svd(vectors[[0, -1]] * np.sqrt(self.damping)[:, None], compute_uv=False)
-            value = max(values[0], 0.0)
+            value = max(values[0] + self._lift, 0.0)
             width = weak**2 * value**1.5 / (value + self.damping.sum() ** 2)
-            apart = np.delete(abs(self.values - value), pair).min(initial=1.0)
+            apart = np.delete(abs(self._levels - values[0]), pair).min(initial=1.0)
             other.twin_error = max(other.twin_error, 4 * EPSILON * (1 / width + 1 / apart))
             if not other.twin_error < 1e-10:
                 raise Untrusted
             other.vectors[:, pair], other.ends[:, pair] = vectors, np.log(vectors[[0, -1]] + 1e-300 + 0j)
-            other.values[pair], other._fixed[pair] = values, True
+            other._levels[pair], other._fixed[pair] = values, True
             for mode in pair:
                 other._exact.pop(mode, None)
         return other
@@ -193,14 +205,19 @@ class Modes:
             return np.flatnonzero(np.append(gaps, False) | np.append(False, gaps))
 
         chosen, merged = beside(~(self.blur() < blur)), beside(~(self.blur() < BLUR))
-        if not len(chosen) or len(self.values) * (8 * len(chosen) + 60 * len(merged)) > _POLISH_BUDGET:
+        N, budget = len(self._levels), _POLISH_BUDGET
+        if N <= MAX_PRECISE:  # spend less than the precise route would
+            budget = N**3 / 5
+        if not len(chosen) or N * (8 * len(chosen) + 60 * len(merged)) > budget:
             raise Untrusted
+        if len(merged) > 20 and self._mechanics[:3] == self._mechanics.mirrored()[:3]:
+            raise Untrusted  # such twins are split by far less than the finest gap
         with digits(57):
             springs, masses, pinning = (np.array([as_decimal(v) for v in values]) for values in self._mechanics[:3])
             masses *= Decimal(self._unit)
-            diagonal = ((springs[:-1] + springs[1:] + pinning) / masses)[:, None]
+            diagonal = ((springs[:-1] + springs[1:] + pinning * (not self._lifted)) / masses)[:, None]
             off = springs[1:-1] / np.sqrt(masses[:-1] * masses[1:])
-            values = np.array([Decimal(value) for value in self.values])
+            values = np.array([Decimal(value) for value in self._levels])
             self._separate(diagonal, off, values, merged)
             self._exact = {n: values[n] for n in chosen}
             self._fixed[chosen] = True
@@ -208,7 +225,7 @@ class Modes:
                 vectors, ends, correction = _twist(diagonal - values[chosen], off, Decimal("1e-100"))
                 values[chosen] += [Decimal(step) for step in correction]
                 self.vectors[:, chosen], self.ends[:, chosen] = vectors, ends
-                self.values[chosen], self.slack[chosen] = values[chosen], abs(correction) + 1e-55
+                self._levels[chosen], self.slack[chosen] = values[chosen], abs(correction) + 1e-55
                 self._exact |= {n: values[n] for n in chosen}
                 gaps = np.concatenate([[1], self.gaps(), [1]])
                 gap = np.minimum(gaps[:-1], gaps[1:])[chosen]

@@ -149,7 +149,7 @@ def precisions(N: int) -> Iterator[int]:
 class PreciseSolution:
     """The steady state for T_L = 1 and T_R = 0 of a chain that joins both baths, right to rounding."""
 
-    error = 1e-15
+    error = covariance_error = 1e-15
 
     def __init__(self, mechanics: Mechanics) -> None:
         self._mechanics = mechanics

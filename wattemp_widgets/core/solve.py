@@ -17,7 +17,7 @@ from .mechanics import Mechanics
 from .modal import fast_solution
 from .numbers import Array, read_only
 from .relaxation import relaxation_time
-from .routh import PreciseSolution
+from .routh import MAX_PRECISE, PreciseSolution
 
 
 def mix(weights: Any, T_L: Any, T_R: Any) -> Any:
@@ -38,6 +38,10 @@ class Route(Protocol):
     weights: Array
     conductance: float
     error: float
+
+    @property
+    def covariance_error(self) -> float:
+        """The estimated error of :meth:`covariance`, as `error` is that of the weights."""
 
     def covariance(self) -> Array:
         """Return the covariance of the energy coordinates (y, v)."""
@@ -62,7 +66,7 @@ class Equilibrium:
     """The route for a chain whose pieces each touch one bath, and are in equilibrium with it."""
 
     conductance = 0.0
-    error = 0.0
+    error = covariance_error = 0.0
 
     def __init__(self, mechanics: Mechanics) -> None:
         self.weights: Array = (np.arange(mechanics.N) < masses_in_left_bath(mechanics)).astype(float)
@@ -77,9 +81,14 @@ class Solution:
 
     def __init__(self, mechanics: Mechanics) -> None:
         self.mechanics = mechanics
-        self.route: Route = (
-            (fast_solution(mechanics) or PreciseSolution(mechanics)) if mechanics.conducts else Equilibrium(mechanics)
-        )
+        self.route: Route
+        if mechanics.conducts:
+            self.route = fast_solution(mechanics) or PreciseSolution(mechanics)
+        else:
+            self.route = Equilibrium(mechanics)
+        #: How far an estimated error may go in a derived quantity before the precise route is asked.
+        #: Estimates add up worst cases over the whole chain, so a long one needs more room.
+        self.allowance = 1e-7 if mechanics.N > MAX_PRECISE else max(5e-10, mechanics.N * 1e-11)
         self.weights = read_only(self.route.weights.clip(0, 1))
 
     @cached_property
@@ -90,7 +99,8 @@ class Solution:
     @cached_property
     def covariance(self) -> Array:
         """The covariance of the energy coordinates (y, v)."""
-        return read_only(self.route.covariance())
+        route = self.route if self.route.covariance_error <= self.allowance else self.precise
+        return read_only(route.covariance())
 
     @cached_property
     def precise(self) -> PreciseSolution:

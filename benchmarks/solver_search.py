@@ -1,0 +1,60 @@
+"""Search seeded nasty chains for a wrong answer that the fast route lets through.
+
+    python benchmarks/solver_search.py [--chains 1000] [--longest 40] [--first 0]
+
+Each answer that the fast route trusts is compared with the precise route's. The exit status is 1 if any
+misses the promised accuracy: 1e-9 for weights and covariances, a relative 1e-6 for the current.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from wattemp_widgets.core.solve import Solution
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from nasty_chains import KINDS, nasty_chain
+
+PROMISED = np.array([1e-9, 1e-9, 1e-6])
+
+
+def errors(kind, seed: int, longest: int) -> list[float] | None:
+    """Return the fast route's errors of weights, covariance and current, or None if it hands over."""
+    solution = Solution(nasty_chain(kind, seed, longest)._mechanics)
+    fast, precise = solution.route, solution.precise
+    if fast is precise:
+        return None
+    return [
+        abs(fast.weights - precise.weights).max(),
+        abs(solution.covariance - precise.covariance()).max(),
+        abs(fast.conductance - precise.conductance) / (precise.conductance + 1e-300),
+    ]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--chains", type=int, default=1000, help="chains of each kind")
+    parser.add_argument("--longest", type=int, default=40, help="the most masses in a chain")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    options = parser.parse_args()
+
+    print("| Kind | Fast route | Handed over | Worst weight | Worst covariance | Worst current | Wrong |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    failures = []
+    for kind in KINDS:
+        seeds = range(options.first, options.first + options.chains)
+        found = {seed: errors(kind, seed, options.longest) for seed in seeds}
+        trusted = {seed: row for seed, row in found.items() if row is not None}
+        wrong = [seed for seed, row in trusted.items() if not (row <= PROMISED).all()]
+        failures += [f"{kind.__name__} {seed}: {trusted[seed]}" for seed in wrong]
+        worst = " | ".join(f"{error:.0e}" for error in np.max([[0, 0, 0], *trusted.values()], axis=0))
+        name = kind.__name__.replace("_", " ")
+        print(f"| {name} | {len(trusted)} | {len(found) - len(trusted)} | {worst} | {len(wrong)} |", flush=True)
+    print(*failures, sep="\n")
+    return bool(failures)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
