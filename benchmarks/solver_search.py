@@ -28,7 +28,7 @@ def errors(kind, seed: int, longest: int) -> list[float] | None:
         return None
     return [
         abs(fast.weights - precise.weights).max(),
-        abs(solution.covariance - precise.covariance()).max(),
+        abs(solution.covariance - precise.covariance()[0]).max(),
         abs(fast.conductance - precise.conductance) / (precise.conductance + 1e-300),
     ]
 

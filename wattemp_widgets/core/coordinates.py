@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg.blas import daxpy
 from scipy.linalg.lapack import dtbtrs
 
 from .errors import ChainError
@@ -71,26 +72,38 @@ def project(chain: "Chain", names: Sequence[str], z: ArrayLike) -> Array:
     return np.stack(columns, axis=-1)
 
 
+def _accumulate(terms: Array, factors: Array) -> Array:
+    """Return a_0 = terms_0 and a_(i+1) = terms_(i+1) + factors_i a_i."""
+    sums = terms.tolist()
+    for i, factor in enumerate(factors.tolist()):
+        sums[i + 1] += factor * sums[i]
+    return np.array(sums)
+
+
 class Frame:
     """The change of variables between (x, p) and the energy coordinates (y, v) of one chain."""
 
     def __init__(self, mechanics: Mechanics) -> None:
         self.N = N = mechanics.N
-        self.holds, self.pivots = map(np.array, mechanics.factorise())
+        self.holds, self.pivots = np.array(mechanics.factorise())
         self.root_masses = np.sqrt(mechanics.masses)
         self.root_pivots = np.sqrt(self.pivots)
+        self.held = bool(self.pivots.all())
+        divisors = self.pivots if self.held else np.where(self.pivots > 0, self.pivots, np.inf)
         #: 1 / √d, or 0 for the missing y of a piece that drifts.
-        self.softness = np.divide(1, self.root_pivots, out=np.zeros(N), where=self.pivots > 0)
-        self.ratios = np.array(mechanics.springs[1:-1]) / np.where(self.pivots > 0, self.pivots, 1)[:-1]
+        self.softness = divisors**-0.5
+        self.ratios = np.divide(mechanics.springs[1:-1], divisors[:-1])
+        self._bands = np.ones((2, N), order="F")
+        self._bands[0, 1:] = -self.ratios
         #: Which masses belong to a piece that nothing holds in place.
         self.drifting = np.zeros(N, dtype=bool)
-        for last in np.flatnonzero(self.pivots == 0):
+        for last in (self.pivots == 0).nonzero()[0]:
             cuts = np.flatnonzero(self.ratios[:last] == 0)
             self.drifting[cuts[-1] + 1 if len(cuts) else 0 : last + 1] = True
 
     def require_held(self, what: str) -> None:
         """Refuse a quantity that needs every position to have a steady distribution."""
-        if self.drifting.any():
+        if not self.held:
             first, last = np.flatnonzero(self.drifting)[[0, -1]] + 1
             raise ChainError(
                 f"{what} is not defined for this chain: with free ends nothing holds {name_masses(first, last)} "
@@ -111,12 +124,12 @@ class Frame:
     @cached_property
     def compliances(self) -> Array:
         """The diagonal of K⁻¹: how far each mass gives way to a unit force."""
-        return self._solve(self.ratios**2, self.softness[:, None] ** 2, False)[:, 0]
+        return _accumulate(self.softness[::-1] ** 2, self.ratios[::-1] ** 2)[::-1]
 
     @property
     def inertias(self) -> Array:
         """The mass that moves with each mass when everything to its left follows it freely."""
-        return self._solve(self.ratios**2, self.root_masses[:, None] ** 2, True)[:, 0]
+        return _accumulate(self.root_masses**2, self.ratios**2)
 
     def rates(self, rows: Array, gamma_L: float, gamma_R: float) -> Array:
         """Given rows that measure quantities from (y, v), return rows that measure their mean rate of change."""
@@ -128,14 +141,12 @@ class Frame:
 
     def sweep(self, rows: Array, *, transposed: bool = False) -> Array:
         """Solve Lᵀ X = rows, which is X_i = rows_i + ρ_i X_(i+1); or L X = rows if `transposed`."""
-        return self._solve(self.ratios, rows, transposed)
-
-    def _solve(self, ratios: Array, rows: Array, transposed: bool) -> Array:
-        bands = np.ones((2, self.N))
-        bands[0, 1:] = -ratios
-        if not rows.size:
-            return rows
-        return dtbtrs(bands, rows, trans="T" if transposed else "N", diag="U")[0]
+        if rows.shape[1] < 200:
+            return dtbtrs(self._bands, rows, "U", "T" if transposed else "N", "U")[0] if rows.size else rows
+        X, order = rows.copy(), slice(None, None, 1 if transposed else -1)
+        for ratio, known, row in zip(self.ratios[order].tolist(), X[order], X[order][1:], strict=False):
+            daxpy(known, row, len(row), ratio)  # in place; on wide rows this is the faster way
+        return X
 
     def positions(self, y: Array) -> Array:
         """Turn rows y_i into rows x_i."""

@@ -11,7 +11,8 @@ from .solve import Solution, heated
 
 def _position_velocity(frame: Frame, inner: Array) -> Array:
     """Return ⟨x_i dx_j/dt⟩. It is antisymmetric, so each pair is read from the more firmly held mass."""
-    both = frame.positions(inner[: frame.N, frame.N :]) / frame.root_masses
+    both = frame.positions(inner[: frame.N, frame.N :])
+    both /= frame.root_masses
     rank = (np.sqrt(frame.compliances) * frame.root_masses).argsort().argsort()
     both *= rank[:, None] < rank
     return both - both.T
@@ -21,14 +22,14 @@ def plain(solution: Solution, T_L: float, T_R: float) -> Array:
     """Return σ = ⟨z zᵀ⟩."""
     frame, N = solution.frame, solution.mechanics.N
     frame.require_held("The covariance of positions")
-    inner, sigma = solution.covariance, np.empty((2 * N, 2 * N))
-    xx = frame.positions(frame.positions(heated(inner[:N, :N], T_L, T_R) / 2).T)
+    inner, sigma, roots = solution.covariance, np.empty((2 * N, 2 * N)), frame.root_masses
+    xx = frame.positions(frame.positions(heated(inner[:N, :N], T_L / 2, T_R / 2)).T)
     np.add(xx, xx.T, out=sigma[:N, :N])
-    np.add(_position_velocity(frame, inner) * ((T_L - T_R) * frame.root_masses**2), 0.0, out=sigma[:N, N:])
-    sigma[N:, :N] = sigma[:N, N:].T
-    np.multiply(
-        heated(inner[N:, N:], T_L, T_R), np.outer(frame.root_masses, frame.root_masses), out=sigma[N:, N:]
-    )
+    xp = _position_velocity(frame, inner)
+    xp *= (T_L - T_R) * roots**2
+    xp += 0.0
+    sigma[:N, N:], sigma[N:, :N] = xp, xp.T
+    np.multiply(heated(inner[N:, N:], T_L, T_R), roots[:, None] * roots, out=sigma[N:, N:])
     return sigma
 
 
@@ -63,7 +64,7 @@ def revised(solution: Solution) -> Array:
         solution.frame.require_held("The revised covariance")
         return solution.covariance
     good = solution.route.error <= _allowed_error(solution.frame)
-    return _revise(solution.frame, solution.covariance if good else solution.precise.covariance())
+    return _revise(solution.frame, solution.covariance if good else solution.precise.covariance()[0])
 
 
 def basis(solution: Solution, bath: str) -> Array:
@@ -82,6 +83,6 @@ def basis(solution: Solution, bath: str) -> Array:
     route = PreciseSolution(facing) if facing.gamma_L else None
     if route is None or (not gamma and route.weights.max() > 1e-12):
         raise ChainError(f"σ̃_{bath} is too large to compute without friction. Set gamma_{bath} above 0.")
-    matrix = _revise(Frame(facing), route.covariance() / facing.gamma_L)
+    matrix = _revise(Frame(facing), route.covariance()[0] / facing.gamma_L)
     order = np.arange(2 * N) if left else np.arange(2 * N).reshape(2, N)[:, ::-1].ravel()
     return matrix[np.ix_(order, order)]

@@ -15,12 +15,12 @@ say Q = L u. The second equation closes the loop, as the positive definite syste
 Cholesky's method does not mind that the rows of faint modes are tiny. Dividing by λ_m - λ_n does harm where
 that gap is far below the modes' damping, so for such *close pairs* J_mn and G_mn are unknowns of their own.
 
-The error is measured, since a small residual proves nothing here: the answer is corrected for a chain
-jittered by several times its rounding errors, and is used only if that barely moves it.
+A small residual proves nothing here. On a tame chain the error is that of the modes, rounding over gap.
+On any other it is measured: the answer is corrected for a chain jittered by several times its rounding
+errors, and is used only if that barely moves it.
 """
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -32,6 +32,7 @@ from .numbers import Array
 
 _CURRENT_TOLERANCE = 1e-8
 _CLOSE = 100  # damping over gap
+_TURN = np.array([[0.0, -1.0], [1.0, 0.0]])
 
 
 def _tolerance(N: int) -> float:
@@ -44,33 +45,39 @@ class _Equations:
 
     def __init__(self, modes: Modes, close: tuple[Indices, Indices] | None = None) -> None:
         strengths, directions = modes.couplings()
-        self.N, self.values = len(strengths), modes.values.clip(0)
+        self.N, self.values = len(strengths), np.maximum(modes.values, 0)
         self.source = strengths * directions[:, 0] * directions[:, 1]
         # Below these floors a mode's effect on the others is nil, and its own temperature is a ratio.
         self.r = np.maximum(strengths, 1e-25 * min(1, strengths.max()))
         self.e = directions * (abs(directions) > 1e-45)
         self.V = self.r[:, None] * self.e
-        cross = self.V[:, ::-1] @ (self.V * (1, -1)).T
+        cross = (self.V @ _TURN) @ self.V.T
         gaps = modes.differences()
         gaps.flat[:: self.N + 1] = np.inf
-        self.m, self.n = close = close or self._close_pairs(gaps, cross)
-        self.close, self.pair_gaps, self.pair_cross = close, gaps[close], cross[close]
-        gaps[self.m, self.n] = gaps[self.n, self.m] = np.inf
+        self.m, self.n = self.close = close or self._close_pairs(gaps, cross)
+        if len(self.m):
+            self.pair_gaps, self.pair_cross = gaps[self.close], cross[self.close]
+            gaps[self.m, self.n] = gaps[self.n, self.m] = np.inf
         self.inverse_gaps = np.reciprocal(gaps, out=gaps)
         self.A = np.multiply(cross, self.inverse_gaps, out=cross)
         self.d = self.A @ self.V / self.r[:, None]
 
     def _close_pairs(self, gaps: Array, cross: Array) -> tuple[Indices, Indices]:
-        m, n = np.nonzero(abs(gaps) < self.r[:, None] ** 2 / _CLOSE)
+        m, n = np.divmod((abs(gaps) < self.r[:, None] ** 2 / _CLOSE).ravel().nonzero()[0], self.N)
         if len(m):
             sines = abs(cross[m, n]) / self.r[m] / self.r[n]
             keep = (abs(gaps[m, n]) * _CLOSE <= self.r[m] ** 2 * np.sqrt(sines)) & (
                 (self.r[m] > self.r[n]) | ((self.r[m] == self.r[n]) & (m < n))
             )
-            if np.count_nonzero(keep) > min(self.N, 500):  # strong friction: only the very closest can be helped
+            if np.count_nonzero(keep) > min(self.N, 500):  # strong friction: help only the very closest
                 keep &= abs(gaps[m, n]) < 1e4 * EPSILON
             m, n = m[keep], n[keep]
         return m, n
+
+    @property
+    def tame(self) -> bool:
+        """Whether even the close pairs are only moderately so."""
+        return not len(self.m) or bool((self.r[self.m] ** 2 < 1e4 * abs(self.pair_gaps)).all())
 
     def flows(self, x: Array) -> Array:
         """Return Q = J V as [mode, bath, column] for columns of unknowns."""
@@ -105,11 +112,12 @@ class _Equations:
     def factorise(self) -> Callable[[Array], Array]:
         """Return a function that solves the system."""
         N, weighted = self.N, self.values[:, None] * self.d
-        matrix = blas.dsyrk(1.0, (np.sqrt(self.values)[:, None] * self.A).T).T
-        matrix *= self.e @ self.e.copy().T
-        mixed = np.hstack([weighted, self.e]) @ np.hstack([self.e, weighted]).T
-        matrix -= np.multiply(mixed, self.A, out=mixed)
-        matrix.flat[:: N + 1] += 1 + (weighted * self.d).sum(axis=1)
+        work = np.sqrt(self.values)[:, None] * self.A
+        matrix = blas.dsyrk(1.0, work.T).T
+        matrix *= np.matmul(self.e, self.e.T.copy(), out=work)
+        np.matmul(np.concatenate([weighted, self.e], 1), np.concatenate([self.e, weighted], 1).T, out=work)
+        matrix -= np.multiply(work, self.A, out=work)
+        matrix.flat[:: N + 1] += 1 + np.einsum("nb,nb->n", weighted, self.d)
         factor, failed = lapack.dpotrf(matrix.T, overwrite_a=True, clean=False)
         if failed:
             raise Untrusted
@@ -132,19 +140,22 @@ class _Equations:
         """Return G and the heat current."""
         Q = self.flows(x)
         pushes = self.values[:, None] * Q[..., 0]
-        G = np.hstack([pushes, self.V]) @ np.hstack([self.V, -pushes]).T
+        G = np.concatenate([pushes, self.V], 1) @ np.concatenate([self.V, -pushes], 1).T
         G *= self.inverse_gaps
-        G[self.m, self.n] = G[self.n, self.m] = x[self.N + len(self.m) :, 0]
-        G.flat[:: self.N + 1] = self.e[:, 0] ** 2 - (G @ self.V * self.e).sum(axis=1) / self.r
-        return G, float(x[: self.N, 1] @ x[: self.N, 1] + self.values @ (Q[..., 1] ** 2).sum(axis=1))
+        if len(self.m):
+            G[self.m, self.n] = G[self.n, self.m] = x[self.N + len(self.m) :, 0]
+        G.flat[:: self.N + 1] = self.e[:, 0] ** 2 - np.einsum("nb,nb->n", G @ self.V, self.e) / self.r
+        u, Q = x[: self.N, 1], Q[..., 1]
+        return G, float(u @ u + np.einsum("n,nb,nb->", self.values, Q, Q))
 
     def J(self, x: Array) -> Array:
         """Return J = ⟨q vᵀ⟩."""
         z = x[: self.N, 0] / self.r
         J = z[:, None] - z
         J *= self.A
-        J[self.m, self.n] = x[self.N : self.N + len(self.m), 0]
-        J[self.n, self.m] = -J[self.m, self.n]
+        if len(self.m):
+            J[self.m, self.n] = x[self.N : self.N + len(self.m), 0]
+            J[self.n, self.m] = -J[self.m, self.n]
         return J
 
 
@@ -158,25 +169,23 @@ class ModalSolution:
     """
 
     def __init__(self, mechanics: Mechanics, modes: Modes) -> None:
-        self._mechanics, self.modes = mechanics, modes
+        self._mechanics, self.modes, N = mechanics, modes, mechanics.N
         equations = _Equations(modes)
         solve = equations.factorise()
         x = solve(equations.right_sides())
-        # If all gaps are wide beside both rounding and damping, a plain bound will do.
-        crowding = (abs(equations.inverse_gaps) @ equations.r**2).max() + modes.damping.sum()
-        self.error = (modes.blur().max(initial=0) + len(x) * EPSILON) * (1 + crowding) ** 2
-        plain = self.error < 1e-11 and not len(equations.m)
-        if not plain:
-            x += solve(equations.right_sides() - equations.apply(x))
         G, current = equations.results(x)
+        tame = equations.tame and modes.plain and modes.damping.sum() < 30
+        self.error = modes.mixing(G.diagonal()) + N * EPSILON + 1e-14 if tame else np.inf
+        tame = self.error < min(max(1e-11, 1e-15 * N**2), _tolerance(N))
+        if not tame:
+            x += solve(equations.right_sides() - equations.apply(x))
+            G, current = equations.results(x)
         self._UG = modes.vectors @ G
         self.weights: Array = np.einsum("in,in->i", self._UG, modes.vectors)
         self.conductance = current * modes.frequency
-        self._J = equations.J(x)
-        del G
-        if not plain:
-            close = equations.close
-            del equations
+        self._J, close = equations.J(x), equations.close
+        if not tame:
+            del G, equations
             self._measure_error(close, solve, x, current)
 
     def _measure_error(
@@ -195,45 +204,31 @@ class ModalSolution:
         if not (self.error <= _tolerance(len(G)) and unsure <= _CURRENT_TOLERANCE * current + 1e-305):
             raise Untrusted
 
-    @cached_property
-    def _frame(self) -> Frame:
-        return Frame(self._mechanics)
-
-    def covariance(self) -> Array:
-        """Return the covariance of the energy coordinates (y, v), with ⟨y yᵀ⟩ from K ⟨x xᵀ⟩ = G + ΓJ."""
-        frame, U, N = self._frame, self.modes.vectors, self._mechanics.N
-        G, J = self._UG @ U.T, U @ self._J @ U.T
-        covariance = np.empty((2 * N, 2 * N))
-        np.add(G, G.T, out=covariance[N:, N:])
-        covariance[N:, N:] /= 2
-        covariance[:N, N:] = frame.strains(J / (frame.root_masses * self.modes.frequency)[:, None])
-        covariance[N:, :N] = covariance[:N, N:].T
+    def covariance(self, frame: Frame) -> tuple[Array, float]:
+        """Return the covariance of the energy coordinates (y, v), and its error; K ⟨x xᵀ⟩ = G + ΓJ."""
+        U, N, (gamma_L, gamma_R) = self.modes.vectors, frame.N, self._mechanics[3:]
+        covariance, roots = np.empty((2 * N, 2 * N)), frame.root_masses[:, None]
+        J = U @ self._J @ U.T
+        G = self._UG @ U.T
+        covariance[N:, N:] = (G + G.T) / 2
         G[0] += self.modes.damping[0] * J[0]
         G[-1] += self.modes.damping[1] * J[-1]
-        force_y = frame.strains(G.T / frame.root_masses[:, None]).T * frame.root_masses[:, None]
-        yy = frame.softness[:, None] * frame.sweep(force_y, transposed=True)
-        slowness, quickness, _ = self._magnifiers
-        rank = (slowness / quickness).argsort().argsort()  # each pair is read from its more accurate side
-        covariance[:N, :N] = np.where(rank[:, None] <= rank, yy, yy.T)
-        return covariance
-
-    @cached_property
-    def _magnifiers(self) -> tuple[Array, Array, float]:
-        """Return a, b and c such that entry (i, j) of ⟨y yᵀ⟩ carries a_i b_j + c times the error of G and J."""
-        frame, masses = self._frame, np.array(self._mechanics.masses)
+        J /= roots * self.modes.frequency
+        covariance[:N, N:] = J = frame.strains(J)
+        covariance[N:, :N] = J.T
+        G *= roots
+        yy = frame.sweep(G, transposed=True)
+        yy *= frame.softness[:, None]
+        yy = frame.strains(np.divide(yy.T, roots, out=G))
+        # Entry (i, j) carries quickness_i × slowness_j times the error of G, so it is read from the better side.
         slowness = frame.softness * np.sqrt(frame.inertias)
-        quickness = np.sqrt(frame.pivots * (1 / masses + np.append(frame.ratios**2 / masses[1:], 0)))
-        drags = np.zeros((len(masses), 1))
-        drags[0] = self._mechanics.gamma_L / frame.root_masses[0]
-        drags = abs(frame.sweep(drags, transposed=True))[:, 0]
-        drags[-1] += self._mechanics.gamma_R / frame.root_masses[-1]
-        return slowness, quickness + 1e-300, float((frame.softness * drags).max())
-
-    @property
-    def covariance_error(self) -> float:
-        """The estimated error of :meth:`covariance`."""
-        slowness, quickness, drag = self._magnifiers
-        return self.error * max(1.0, float((slowness * quickness).max()) + drag)
+        quickness = frame.root_pivots / frame.root_masses + 1e-300
+        quickness[:-1] += abs(frame.ratios) * frame.root_pivots[:-1] / frame.root_masses[1:]
+        rank = (quickness / (slowness + 1e-300)).argsort().argsort()
+        covariance[:N, :N] = np.where(rank[:, None] <= rank, yy, yy.T)
+        drags = np.multiply.accumulate(np.concatenate([[gamma_L / roots[0, 0]], abs(frame.ratios)]))
+        drags[-1] += gamma_R / roots[-1, 0]
+        return covariance, self.error * max(1.0, (slowness * quickness + frame.softness * drags).max())
 
 
 def fast_solution(mechanics: Mechanics) -> ModalSolution | None:

@@ -8,7 +8,6 @@ factorisation). Modes whose eigenvalues nearly coincide can be redone in decimal
 
 import copy
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +23,7 @@ Indices = NDArray[np.intp]
 #: Eigenvalues are told apart when their error is below this fraction of their gap.
 BLUR = 1e-4
 _FINEST_GAP = 1e-30
+_FAINT = 1e-160
 _POLISH_BUDGET = 2e7  # sites × modes × passes in decimal arithmetic: some ten seconds
 
 
@@ -31,50 +31,54 @@ class Untrusted(Exception):
     """The normal modes cannot answer for this chain."""
 
 
-def _pivots(shifted: Numbers, off: Numbers, tiny: Any, sides: int = 2) -> Numbers:
-    """Return the pivots of H - λ from the left wall and from the right one, as [steps, side, mode]."""
-    pivots = np.stack([shifted, shifted[::-1]][:sides], axis=1)
-    squares = np.stack([off * off, (off * off)[::-1]][:sides], axis=1)[:, :, None]
-    previous = pivots[0]
-    for square, row in zip(squares, pivots[1:], strict=True):
-        previous += tiny  # changes nothing but an exact zero
-        row -= square / previous
-        previous = row
-    return pivots
+def _quotients(diagonal: Numbers, off: Numbers, values: Numbers, sides: int = 2) -> Numbers:
+    """Return off² / pivot for H - λ, from the left wall and from the right one, as [step, side, mode]."""
+    squares = np.ones((len(diagonal), sides, 1), dtype=off.dtype)
+    squares[:-1, :, 0] = np.array([off, off[::-1]][:sides]).T ** 2
+    quotients = np.array([diagonal, diagonal[::-1]][:sides]).T.copy()[:, :, None] - values
+    previous = 0
+    for square, row in zip(squares, quotients, strict=True):
+        row -= previous
+        previous = np.divide(square, row, row)
+    if (poles := quotients[:-1] == np.inf).any():  # a pivot of exactly 0 is treated as a tiny one
+        step, side, mode = poles.nonzero()
+        quotients[step, side, mode] = huge = type(values[0])("1e80")
+        quotients[step + 1, side, mode] = -squares[step + 1, side, 0] / huge
+    return quotients
 
 
-def _twist(shifted: Numbers, off: Numbers, tiny: Any = 1e-100) -> tuple[Array, Array, Array]:
-    """Return unit eigenvectors (columns), their two end entries as complex logarithms, and each λ's correction.
+def _twist(diagonal: Numbers, off: Numbers, values: Numbers) -> tuple[Array, Array, Array]:
+    """Return unit eigenvectors (columns), their first and last rows, and the correction of each λ.
 
-    `shifted` is the diagonal of H - λ with one column for each λ, and H has ``-off`` beside its diagonal.
+    H has ``-off`` beside its `diagonal`. Two end entries that are both below `_FAINT` are scaled up to it.
     """
-    pivots = _pivots(shifted, off, tiny)
-    misfit = pivots[:, 0] + pivots[::-1, 1]
-    misfit -= shifted
-    misfit = misfit.astype(float, copy=False)
-    N, peak = len(shifted), abs(misfit).argmin(axis=0)
+    N, quotients = len(diagonal), _quotients(diagonal, off, values)
+    misfit = diagonal[:, None] - values
+    misfit[1:] -= quotients[:-1, 0]
+    misfit[:-1] -= quotients[-2::-1, 1]
+    misfit, ratios, off = (array.astype(float, copy=False) for array in (misfit, quotients, off))
+    vectors = abs(misfit)
+    peak = (vectors == vectors.min(axis=0)).argmax(axis=0)
+    misfit = misfit[peak, np.arange(len(peak))]
     # Each entry is its inner neighbour times a ratio, so the products run outwards from the peak.
-    ratios = np.ones(pivots.shape)
-    outside = np.arange(N - 1)[:, None, None] < np.array([peak, N - 1 - peak])
-    steps = np.stack([off, off[::-1]], axis=1).astype(float)[:, :, None]
-    np.divide(steps, pivots[:-1].astype(float, copy=False), out=ratios[:-1], where=outside)
-    del pivots
-    ends = np.empty(ratios.shape[1:], dtype=complex)
-    faint = abs(product := ratios.prod(axis=0)) < 1e-250
-    ends[~faint] = np.log(product[~faint] + 0j)
-    if faint.any():
-        tails = ratios[:, faint]
-        ends[faint] = np.log(abs(tails)).sum(axis=0) + 1j * np.pi * (np.count_nonzero(tails < 0, axis=0) % 2)
-    if N < 200:
-        np.cumprod(ratios[::-1], axis=0, out=ratios[::-1])
+    ratios[:-1] *= 1 / np.array([off, off[::-1]]).T[:, :, None]
+    inside = np.arange(N, dtype=np.int16)[:, None, None] >= np.array([peak, N - 1 - peak], dtype=np.int16)
+    np.putmask(ratios, inside, 1.0)
+    ends = ratios.prod(axis=0)
+    if (faint := abs(ends).max(axis=0) < _FAINT).any():
+        tails = ratios[:, :, faint]
+        logs = np.log(abs(tails)).sum(axis=0)
+        ends[:, faint] = np.copysign(_FAINT * np.exp(logs - logs.max(axis=0)), ends[:, faint])
+    if N < 80:
+        np.multiply.accumulate(ratios[::-1], out=ratios[::-1])
     else:  # row by row is several times faster on large arrays
         for inner, row in zip(ratios[:0:-1], ratios[-2::-1], strict=True):
             row *= inner
-    vectors = ratios[:, 0] * ratios[::-1, 1]
-    squares = np.einsum("in,in->n", vectors, vectors)
-    vectors += 1e-40  # subnormal numbers in the tails would slow the matrix products
-    vectors *= squares**-0.5
-    return vectors, ends - np.log(squares) / 2, misfit[peak, np.arange(len(peak))] / squares
+    np.multiply(ratios[:, 0], ratios[::-1, 1], out=vectors)
+    vectors += 1e-40  # subnormal numbers in the tails would slow the products
+    scale = np.einsum("in,in->n", vectors, vectors) ** -0.5
+    vectors *= scale
+    return vectors, ends * scale, misfit * scale**2
 
 
 class Modes:
@@ -88,43 +92,41 @@ class Modes:
         The matrix U, with a column for each of the :attr:`values`.
     slack : array
         A bound on the error of each λ.
-    ends : (2, N) complex array
-        Logarithms of the first and last rows of U.
+    ends : (2, N) array
+        The first and last rows of U, right in relative terms.
     damping : (2,) array
         γ_L / m_1 and γ_R / m_N.
     """
 
     def __init__(self, mechanics: Mechanics) -> None:
         self._mechanics = mechanics
-        springs, masses, pinning = map(np.array, mechanics[:3])
+        springs, masses, pinning = mechanics[:3]
         # Equal pinning on equal masses only lifts every λ. Kept apart, it costs the gaps no digits.
-        self._lifted = pinning[0] > 0 and len(set(mechanics.pinning)) == len(set(mechanics.masses)) == 1
-        lift = pinning[0] / masses[0] * self._lifted
-        pinning *= not self._lifted
-        sizes = (abs(springs[:-1]) + abs(springs[1:]) + abs(pinning)) / masses
-        self._unit = unit = float(sizes.max() + lift) or 1.0
-        self._lift = lift / unit
-        roots = np.sqrt(masses)
-        self._sizes, self._diagonal = sizes / unit, (springs[:-1] + springs[1:] + pinning) / masses / unit
-        self._off = springs[1:-1] / roots[:-1] / roots[1:] / unit
-        self.frequency = unit**0.5
-        self.damping = np.array([mechanics.gamma_L / masses[0], mechanics.gamma_R / masses[-1]]) / self.frequency
-        if not (1e-300 < unit < 1e300 and 1e-100 < self.damping.max() < 1e100 and (abs(self._off) > 1e-100).all()):
+        self._lifted = pinning[0] > 0 and len(set(pinning)) == len(set(masses)) == 1
+        lift = pinning[0] / masses[0] if self._lifted else 0.0
+        sites = zip(springs, springs[1:], masses, (0.0,) * len(masses) if lift else pinning, strict=False)
+        rows = np.array([((a + b + pin) / m, (abs(a) + abs(b) + abs(pin)) / m, b, m) for a, b, m, pin in sites]).T
+        self._unit = unit = float(rows[1].max()) + lift or 1.0
+        self._lift, self.frequency, roots = lift / unit, unit**0.5, np.sqrt(rows[3])
+        self._diagonal, self._sizes = rows[0] / unit, rows[1] / unit
+        self._off = rows[2, :-1] / roots[:-1] / roots[1:] / unit
+        rates = [gamma / masses[end] / self.frequency for gamma, end in zip(mechanics[3:], (0, -1), strict=True)]
+        self.damping = np.array(rates)
+        in_range = all(1e-100 < rate < 1e100 for rate, gamma in zip(rates, mechanics[3:], strict=True) if gamma)
+        if not (in_range and 1e-300 < unit < 1e300 and abs(self._off).min(initial=1) > 1e-100):
             raise Untrusted
         self._exact: dict[int, Decimal] = {}
         self._fixed = np.zeros(len(masses), dtype=bool)  # modes that rounding in H does not disturb
         #: The error that pairs of equal frequency bring, which no jitter shows.
         self.twin_error = 0.0
-        self._rebuild(lapack.dsterf(self._diagonal, self._off)[0] if len(masses) > 1 else self._diagonal)
+        guesses = lapack.dsterf(self._diagonal, self._off)[0] if len(masses) > 1 else self._diagonal
+        self._rebuild(self._diagonal, self._off, guesses)
+        self._blur = float(self.blur().max(initial=0))  # the worst, before any polish
 
-    def _rebuild(self, guesses: Array, noise: Array | None = None) -> None:
-        shifted, off = self._diagonal[:, None] - guesses, self._off
-        if noise is not None:
-            shifted += (noise[::2] * self._sizes)[:, None]
-            off = off * (1 + noise[1::2] / 2)
-        self.vectors, self.ends, correction = _twist(shifted, off)
+    def _rebuild(self, diagonal: Array, off: Array, guesses: Array) -> None:
+        self.vectors, self.ends, correction = _twist(diagonal, off, guesses)
         self._levels = guesses + correction
-        self.slack = abs(correction) + EPSILON * np.einsum("i,in,in->n", self._sizes, self.vectors, self.vectors)
+        self.slack = abs(correction) + EPSILON * (self._sizes @ np.square(self.vectors))
 
     @property
     def values(self) -> Array:
@@ -141,7 +143,7 @@ class Modes:
 
     def blur(self) -> Array:
         """Return the error of each gap, relative to that gap."""
-        return (self.slack[:-1] + self.slack[1:]) / self.gaps().clip(1e-300)
+        return (self.slack[:-1] + self.slack[1:]) / np.maximum(self.gaps(), 1e-300)
 
     def differences(self) -> Array:
         """Return the matrix λ_m - λ_n."""
@@ -154,19 +156,41 @@ class Modes:
 
     def couplings(self) -> tuple[Array, Array]:
         """Return r_n and the unit vector (c_n, s_n) of V_n = (√(γ_L / m_1) U_1n, √(γ_R / m_N) U_Nn)."""
-        logs = self.ends.real + np.log(self.damping)[:, None] / 2
-        log_r = np.logaddexp(2 * logs[0], 2 * logs[1]) / 2
-        return np.exp(log_r), (np.exp(logs - log_r) * np.cos(self.ends.imag)).T
+        V = self.ends * np.sqrt(self.damping)[:, None]
+        r = np.hypot(V[0], V[1])
+        return r, (V / r).T
+
+    @property
+    def plain(self) -> bool:
+        """Whether floats tell all these modes apart, with room to spare."""
+        return self._blur < 3e-8 and not self._exact
+
+    def mixing(self, shares: Array) -> float:
+        """Return how far rounding can turn neighbouring modes into each other, in so far as that matters.
+
+        It does where they overlap, and where a mode's `shares` of the two baths hang on its tails.
+        """
+        if self._blur < 1e-12:
+            return self._blur
+        sizes, worst, sensitivity = abs(self.vectors), 0.0, np.sqrt(abs(shares * (1 - shares)))
+        for k in 1, 2, 3, 4:
+            blur = (self.slack[k:] + self.slack[:-k]) / (self._levels[k:] - self._levels[:-k])
+            if k < 4:
+                overlap = np.einsum("in,in->n", sizes[:, k:], sizes[:, :-k])
+                blur *= np.minimum(1, overlap + sensitivity[k:] + sensitivity[:-k])
+            worst = blur.max(initial=worst)
+        return worst
 
     def jittered(self) -> "Modes":
         """Return these modes again, with H and each λ moved by several times their rounding errors."""
         other, fixed = copy.copy(self), self._fixed
-        spread = np.arange(1, 2 * len(fixed)) * 0.6180339887498949 % 1 - 0.5  # no two sites alike
+        noise = 8 * EPSILON * (np.arange(1, 2 * len(fixed)) * 0.6180339887498949 % 1 - 0.5)  # no two alike
         shifts = np.minimum(self.slack, 2 * EPSILON * abs(self._levels)) * (-1) ** np.arange(len(fixed))
-        other._rebuild(self._levels + shifts, 8 * EPSILON * spread)
-        flip = np.einsum("in,in->n", self.vectors, other.vectors) < 0
-        other.vectors[:, flip] *= -1
-        other.ends[:, flip] += 1j * np.pi
+        diagonal, off = self._diagonal + noise[::2] * self._sizes, self._off * (1 + noise[1::2] / 2)
+        other._rebuild(diagonal, off, self._levels + shifts)
+        signs = np.copysign(1, np.einsum("in,in->n", self.vectors, other.vectors))
+        other.vectors *= signs
+        other.ends *= signs
         other._levels[fixed], other.ends[:, fixed] = self._levels[fixed], self.ends[:, fixed]
         other.vectors[:, fixed] = self.vectors[:, fixed]
         return other
@@ -176,8 +200,7 @@ class Modes:
 
         Any such pair will do if the baths damp both modes much faster than the error in their gap could matter.
         """
-        blurred = np.flatnonzero(~(self.blur() < BLUR))
-        if not len(blurred):
+        if self.plain or not len(blurred := np.flatnonzero(~(self.blur() < BLUR))):
             return self
         if len(blurred) > 50 or (np.diff(blurred) == 1).any():
             raise Untrusted
@@ -192,7 +215,7 @@ class Modes:
             other.twin_error = max(other.twin_error, 4 * EPSILON * (1 / width + 1 / apart))
             if not other.twin_error < 1e-10:
                 raise Untrusted
-            other.vectors[:, pair], other.ends[:, pair] = vectors, np.log(vectors[[0, -1]] + 1e-300 + 0j)
+            other.vectors[:, pair], other.ends[:, pair] = vectors, vectors[[0, -1]]
             other._levels[pair], other._fixed[pair] = values, True
             for mode in pair:
                 other._exact.pop(mode, None)
@@ -215,14 +238,14 @@ class Modes:
         with digits(57):
             springs, masses, pinning = (np.array([as_decimal(v) for v in values]) for values in self._mechanics[:3])
             masses *= Decimal(self._unit)
-            diagonal = ((springs[:-1] + springs[1:] + pinning * (not self._lifted)) / masses)[:, None]
+            diagonal = (springs[:-1] + springs[1:] + pinning * (not self._lifted)) / masses
             off = springs[1:-1] / np.sqrt(masses[:-1] * masses[1:])
             values = np.array([Decimal(value) for value in self._levels])
             self._separate(diagonal, off, values, merged)
             self._exact = {n: values[n] for n in chosen}
             self._fixed[chosen] = True
             for _ in range(5):  # Rayleigh quotient iteration
-                vectors, ends, correction = _twist(diagonal - values[chosen], off, Decimal("1e-100"))
+                vectors, ends, correction = _twist(diagonal, off, values[chosen])
                 values[chosen] += [Decimal(step) for step in correction]
                 self.vectors[:, chosen], self.ends[:, chosen] = vectors, ends
                 self._levels[chosen], self.slack[chosen] = values[chosen], abs(correction) + 1e-55
@@ -240,7 +263,7 @@ class Modes:
         """Bisect, by Sturm's count of the eigenvalues below a point, until the `merged` values stand apart."""
         step = Decimal("1e-12")
         while len(merged) and step > _FINEST_GAP / 1000:
-            below = (_pivots(diagonal - values[merged], off, Decimal("1e-100"), sides=1)[:, 0] < 0).sum(axis=0)
+            below = (_quotients(diagonal, off, values[merged], sides=1)[:, 0] < 0).sum(axis=0)
             values[merged] += np.where(below <= merged, step, -step)
             step /= 2
             gaps = np.concatenate([[1], np.diff(values).astype(float), [1]])

@@ -149,7 +149,7 @@ def precisions(N: int) -> Iterator[int]:
 class PreciseSolution:
     """The steady state for T_L = 1 and T_R = 0 of a chain that joins both baths, right to rounding."""
 
-    error = covariance_error = 1e-15
+    error = 1e-15
 
     def __init__(self, mechanics: Mechanics) -> None:
         self._mechanics = mechanics
@@ -186,7 +186,7 @@ class PreciseSolution:
                 log_det += 2 * row[-1].ln()
         return C, float(log_det)
 
-    def covariance(self) -> Array:
-        """Return the covariance of the energy coordinates (y, v)."""
+    def covariance(self, frame: object = None) -> tuple[Array, float]:
+        """Return the covariance of the energy coordinates (y, v), and its error."""
         C, _ = self.root()
-        return C @ C.T
+        return C @ C.T, self.error

@@ -22,13 +22,16 @@ from .routh import MAX_PRECISE, PreciseSolution
 
 def mix(weights: Any, T_L: Any, T_R: Any) -> Any:
     """Return w T_L + (1 - w) T_R, exactly so in equilibrium and where w is 0 or 1."""
+    if type(T_L) is float:  # the same, without numpy's overhead
+        return T_R + (T_L - T_R) * weights if T_L >= T_R else T_L + (T_R - T_L) * (1 - weights)
     return np.minimum(T_L, T_R) + abs(T_L - T_R) * np.where(T_L >= T_R, weights, 1 - weights)
 
 
 def heated(matrix: Array, T_L: float, T_R: float) -> Array:
     """Return T_L × matrix + T_R × (I - matrix)."""
-    result = (T_L - T_R) * matrix + 0.0
-    np.fill_diagonal(result, mix(matrix.diagonal(), T_L, T_R))
+    result = (T_L - T_R) * matrix
+    result += 0.0  # turns -0.0 into 0.0
+    result.flat[:: len(result) + 1] = mix(matrix.diagonal(), T_L, T_R)
     return result
 
 
@@ -39,12 +42,8 @@ class Route(Protocol):
     conductance: float
     error: float
 
-    @property
-    def covariance_error(self) -> float:
-        """The estimated error of :meth:`covariance`, as `error` is that of the weights."""
-
-    def covariance(self) -> Array:
-        """Return the covariance of the energy coordinates (y, v)."""
+    def covariance(self, frame: Frame) -> tuple[Array, float]:
+        """Return the covariance of the energy coordinates (y, v), and its estimated error."""
 
 
 def masses_in_left_bath(mechanics: Mechanics) -> int:
@@ -66,14 +65,14 @@ class Equilibrium:
     """The route for a chain whose pieces each touch one bath, and are in equilibrium with it."""
 
     conductance = 0.0
-    error = covariance_error = 0.0
+    error = 0.0
 
     def __init__(self, mechanics: Mechanics) -> None:
         self.weights: Array = (np.arange(mechanics.N) < masses_in_left_bath(mechanics)).astype(float)
 
-    def covariance(self) -> Array:
-        """Return the covariance of the energy coordinates (y, v)."""
-        return np.diag(np.tile(self.weights, 2))
+    def covariance(self, frame: Frame) -> tuple[Array, float]:
+        """Return the covariance of the energy coordinates (y, v), and its error."""
+        return np.diag(np.tile(self.weights, 2)), 0.0
 
 
 class Solution:
@@ -89,7 +88,7 @@ class Solution:
         #: How far an estimated error may go in a derived quantity before the precise route is asked.
         #: Estimates add up worst cases over the whole chain, so a long one needs more room.
         self.allowance = 1e-7 if mechanics.N > MAX_PRECISE else max(5e-10, mechanics.N * 1e-11)
-        self.weights = read_only(self.route.weights.clip(0, 1))
+        self.weights = read_only(np.minimum(np.maximum(self.route.weights, 0), 1))
 
     @cached_property
     def frame(self) -> Frame:
@@ -99,8 +98,8 @@ class Solution:
     @cached_property
     def covariance(self) -> Array:
         """The covariance of the energy coordinates (y, v)."""
-        route = self.route if self.route.covariance_error <= self.allowance else self.precise
-        return read_only(route.covariance())
+        covariance, error = self.route.covariance(self.frame)
+        return read_only(covariance if error <= self.allowance else self.precise.covariance(self.frame)[0])
 
     @cached_property
     def precise(self) -> PreciseSolution:
