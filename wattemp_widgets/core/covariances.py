@@ -1,9 +1,11 @@
 """The paper's covariance matrices, from the covariance of the energy coordinates."""
 
 import numpy as np
+from scipy.linalg.lapack import dpttrs
 
 from .coordinates import Frame
 from .errors import ChainError
+from .modal import ModalSolution
 from .numbers import Array
 from .routh import PreciseSolution
 from .solve import Solution, heated
@@ -18,10 +20,39 @@ def _position_velocity(frame: Frame, inner: Array) -> Array:
     return both - both.T
 
 
+def _plain_from_modes(solution: Solution, T_L: float, T_R: float) -> Array | None:
+    """Return σ straight from the fast route's G and J, unless the chain's scales differ too much for that."""
+    route, frame, (_, masses, _, gamma_L, gamma_R) = solution.route, solution.frame, solution.mechanics
+    if not isinstance(route, ModalSolution) or frame.N == 1:
+        return None
+    N, roots, periods = frame.N, frame.root_masses, (frame.compliances * masses).tolist()
+    rates = gamma_L / masses[0], gamma_R / masses[-1]
+    drag = rates[0] * periods[0] ** 0.5 + rates[1] * periods[-1] ** 0.5
+    if not route.error * ((sum(periods) / (min(periods) or 1e-300)) ** 0.5 + drag) <= solution.allowance:
+        return None
+    (G, J), sigma = route.moments(), np.empty((2 * N, 2 * N))
+    G = heated(G, T_L / 2, T_R / 2)  # halves, since each block is added to its transpose
+    J *= (T_L - T_R) / 2
+    np.multiply(G + G.T, roots[:, None] * roots, out=sigma[N:, N:])
+    G[0] += rates[0] * J[0]
+    G[-1] += rates[1] * J[-1]
+    ratios = roots[:, None] / roots
+    G *= ratios
+    xx = dpttrs(frame.pivots, -frame.ratios, G)[0]
+    np.add(xx, xx.T, out=sigma[:N, :N])
+    J = J.T - J
+    J *= ratios
+    J += 0.0
+    sigma[N:, :N], sigma[:N, N:] = J, J.T
+    return sigma
+
+
 def plain(solution: Solution, T_L: float, T_R: float) -> Array:
     """Return σ = ⟨z zᵀ⟩."""
     frame, N = solution.frame, solution.mechanics.N
     frame.require_held("The covariance of positions")
+    if (sigma := _plain_from_modes(solution, T_L, T_R)) is not None:
+        return sigma
     inner, sigma, roots = solution.covariance, np.empty((2 * N, 2 * N)), frame.root_masses
     xx = frame.positions(frame.positions(heated(inner[:N, :N], T_L / 2, T_R / 2)).T)
     np.add(xx, xx.T, out=sigma[:N, :N])

@@ -148,15 +148,19 @@ class _Equations:
         u, Q = x[: self.N, 1], Q[..., 1]
         return G, float(u @ u + np.einsum("n,nb,nb->", self.values, Q, Q))
 
-    def J(self, x: Array) -> Array:
-        """Return J = ⟨q vᵀ⟩."""
-        z = x[: self.N, 0] / self.r
-        J = z[:, None] - z
-        J *= self.A
-        if len(self.m):
-            J[self.m, self.n] = x[self.N : self.N + len(self.m), 0]
-            J[self.n, self.m] = -J[self.m, self.n]
-        return J
+    def J(self, x: Array) -> Callable[[], Array]:
+        """Return a function that makes J = ⟨q vᵀ⟩, which only the full covariance needs."""
+        A, z, m, n = self.A, x[: self.N, 0] / self.r, self.m, self.n
+
+        def make() -> Array:
+            J = z[:, None] - z
+            J *= A
+            if len(m):
+                J[m, n] = x[len(z) : len(z) + len(m), 0]
+                J[n, m] = -J[m, n]
+            return J
+
+        return make
 
 
 class ModalSolution:
@@ -204,16 +208,21 @@ class ModalSolution:
         if not (self.error <= _tolerance(len(G)) and unsure <= _CURRENT_TOLERANCE * current + 1e-305):
             raise Untrusted
 
+    def moments(self) -> tuple[Array, Array]:
+        """Return G = ⟨v vᵀ⟩ and J = ⟨q vᵀ⟩ of the masses, for q = √m x and v = dq/dt."""
+        U = self.modes.vectors
+        J = U @ self._J() @ U.T
+        J /= self.modes.frequency
+        return self._UG @ U.T, J
+
     def covariance(self, frame: Frame) -> tuple[Array, float]:
-        """Return the covariance of the energy coordinates (y, v), and its error; K ⟨x xᵀ⟩ = G + ΓJ."""
-        U, N, (gamma_L, gamma_R) = self.modes.vectors, frame.N, self._mechanics[3:]
+        """Return the covariance of the energy coordinates (y, v), and its error; H ⟨q qᵀ⟩ = G + ΓJ."""
+        (G, J), N, (gamma_L, gamma_R) = self.moments(), frame.N, self._mechanics[3:]
         covariance, roots = np.empty((2 * N, 2 * N)), frame.root_masses[:, None]
-        J = U @ self._J @ U.T
-        G = self._UG @ U.T
         covariance[N:, N:] = (G + G.T) / 2
-        G[0] += self.modes.damping[0] * J[0]
-        G[-1] += self.modes.damping[1] * J[-1]
-        J /= roots * self.modes.frequency
+        G[0] += gamma_L / self._mechanics.masses[0] * J[0]
+        G[-1] += gamma_R / self._mechanics.masses[-1] * J[-1]
+        J /= roots
         covariance[:N, N:] = J = frame.strains(J)
         covariance[N:, :N] = J.T
         G *= roots

@@ -121,7 +121,8 @@ def solve(mechanics: Mechanics) -> Solution:
     """Return the solution of a chain, solving it only if no live state has done so already."""
     solution = _in_use.get(mechanics)
     if solution is None:
-        _latest.clear()
+        if mechanics.N > 1000:  # make room first
+            _latest.clear()
         solution = _in_use[mechanics] = Solution(mechanics)
     _latest.append(solution)
     return solution
