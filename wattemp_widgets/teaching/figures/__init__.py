@@ -1,5 +1,7 @@
-"""The lectures' figures, kept here so that the notebooks hold physics and no plotting code."""
+"""The lectures' figures and tables, kept here so that the notebooks hold physics and no plotting code."""
 
 from .canvas import plot
+from .chains import mode_shapes, profiles, weight_map
+from .tables import matrix, table
 
-__all__ = ["plot"]
+__all__ = ["matrix", "mode_shapes", "plot", "profiles", "table", "weight_map"]
