@@ -22,7 +22,7 @@ _MEANINGS = {
     "covariance": "**σ** holds the mean product of every two coordinates.",
     "revised": "**σ̃** is σ times the stiffness (and over the mass), so that every entry is a temperature. "
     "In equilibrium it is T times the identity.",
-    "residual": "**σ̃ʳ** = σ̃ − T_e I is what T_e leaves out. Its trace is zero and it grows with T_L − T_R.",
+    "residual": "**σ̃ʳ** = σ̃ − T_e I is what T_e leaves out. Its trace is zero and it grows with T_L\u00a0−\u00a0T_R.",
 }
 
 
@@ -137,7 +137,7 @@ class CovarianceView(View):
         ticks = {index + 0.5: plain_symbol(names[index]) for index in marked}
         box = max(0.5, size / 60) * np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]])
         entry = f"Row {symbol(picked[1])}, column {symbol(picked[0])}: **{number(values[row, column])}**"
-        notes = [_MEANINGS[self.matrix], entry, "Click an entry, or use the arrow keys, to pick its pair."]
+        notes = [_MEANINGS[self.matrix], entry]
         if names[0][0] != "x":
             notes.insert(1, "The masses drift, so the stretches r of the springs stand in for positions.")
         if not largest:
@@ -153,6 +153,7 @@ class CovarianceView(View):
                 *(_cell_labels(values, largest) if size <= 6 else ()),
             ],
             caption="\n".join(notes),
+            hint="Click an entry, or use the arrow keys, to pick its pair for the Gaussian.",
             description=entry,
         )
 

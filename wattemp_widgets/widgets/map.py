@@ -171,7 +171,8 @@ class MapView(View):
                 Dots(x, y, theme.INK, size=15),
                 Dots(x, y, theme.ACCENT, size=11),
             ],
-            caption="\n".join([here, self._remark or hint, _ABOUT]),
+            caption=f"{here}\n{_ABOUT}",
+            hint=self._remark or hint,
             description=here,
         )
 

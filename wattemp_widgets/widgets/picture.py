@@ -38,7 +38,7 @@ class Panel:
 
 
 def _wrap(text: str, width: float) -> list[str]:
-    columns = int(width / 6.6)
+    columns = int(width / 6.9)
     return [
         part for line in text.replace("**", "").splitlines() for part in textwrap.wrap(line, columns) or [""]
     ]

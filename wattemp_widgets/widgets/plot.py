@@ -173,12 +173,13 @@ class Plot(ipywidgets.Box):
         super().__init__([self.figure, self._overlay], _dom_classes=classes)
 
     def show(
-        self, x: Scale, y: Scale, layers: Sequence[Layer], *, caption: str = "", description: str = ""
+        self, x: Scale, y: Scale, layers: Sequence[Layer], *, caption: str = "", hint: str = "", description: str = ""
     ) -> None:
         """Show these layers, the last on top, and nothing else.
 
         Pass the same kinds of layer in the same order each time, empty when there is nothing to draw:
-        each then keeps its mark. ``description`` tells a screen reader what the plot shows.
+        each then keeps its mark. ``hint`` says how to use the plot, and is left out of pictures.
+        ``description`` tells a screen reader what the plot shows.
         """
         scene = self.scene = Scene(x, y, layers, caption)
         strokes = [layer for layer in layers if isinstance(layer, Line | Dots)]
@@ -199,7 +200,7 @@ class Plot(ipywidgets.Box):
             "side": self._height - scene.margins[0] - scene.margins[2] if self._square else None,
             "legend": _legend(scene),
             "labels": _labels(scene),
-            "caption": _paragraphs(caption),
+            "caption": _paragraphs(caption) + (f'<p class="ww-hint">{as_html(hint)}</p>' if hint else ""),
         }
 
     def panel(self) -> picture.Panel:
