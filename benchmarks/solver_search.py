@@ -51,7 +51,9 @@ def main() -> int:
         failures += [f"{kind.__name__} {seed}: {trusted[seed]}" for seed in wrong]
         worst = " | ".join(f"{error:.0e}" for error in np.max([[0, 0, 0], *trusted.values()], axis=0))
         name = kind.__name__.replace("_", " ")
-        print(f"| {name} | {len(trusted)} | {len(found) - len(trusted)} | {worst} | {len(wrong)} |", flush=True)
+        print(
+            f"| {name} | {len(trusted)} | {len(found) - len(trusted)} | {worst} | {len(wrong)} |", flush=True
+        )
     print(*failures, sep="\n")
     return bool(failures)
 

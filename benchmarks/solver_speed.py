@@ -24,7 +24,11 @@ import wattemp_widgets as ww
 
 def make(kind: str, N: int, number: int) -> ww.Chain:
     """Return one of a series of different chains, so that no solution is found in the cache."""
-    return ww.Chain.uniform(N, gamma_L=1 + number / 1000) if kind == "uniform" else ww.Chain.disordered(N, number)
+    return (
+        ww.Chain.uniform(N, gamma_L=1 + number / 1000)
+        if kind == "uniform"
+        else ww.Chain.disordered(N, number)
+    )
 
 
 def lyapunov_equation(chain: ww.Chain) -> tuple[np.ndarray, np.ndarray]:
@@ -72,7 +76,10 @@ def row(kind: str, N: int) -> str:
     slicot = median_time(lambda pair: control.lyap(*pair, method="slycot"), equations)
     ours, full = median_time(temperatures, chains), median_time(covariance, chains)
     least, rival = median_time(floor, [chain.stiffness for chain in chains]), min(scipy, slicot)
-    times = [f"{seconds * 1e3:,.{2 if N < 100 else 1 if N < 300 else 0}f}" for seconds in (scipy, slicot, ours, full)]
+    times = [
+        f"{seconds * 1e3:,.{2 if N < 100 else 1 if N < 300 else 0}f}"
+        for seconds in (scipy, slicot, ours, full)
+    ]
     gains = [f"{rival / seconds:.{1 if N < 100 else 0}f}×" for seconds in (ours, full)]
     cells = [N, kind, *times[:3], gains[0], times[3], gains[1], f"{ours / least:.1f}"]
     return f"| {' | '.join(map(str, cells))} |"

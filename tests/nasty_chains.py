@@ -1,4 +1,4 @@
-"""Seeded chains that are built to break solvers, for the property tests and the long search in benchmarks/."""
+"""Seeded chains built to break solvers, for the property tests and the long search in benchmarks/."""
 
 import numpy as np
 
@@ -17,7 +17,13 @@ def _plain(rng, N):
         springs[[0, -1]] = 0
     pinning = np.full(N, _power(rng, -2, 2) if rng.random() < 0.25 else 0.0)
     gammas = [_power(rng, -1, 0.7) for _ in "LR"]
-    return {"springs": springs, "masses": masses, "pinning": pinning, "gamma_L": gammas[0], "gamma_R": gammas[1]}
+    return {
+        "springs": springs,
+        "masses": masses,
+        "pinning": pinning,
+        "gamma_L": gammas[0],
+        "gamma_R": gammas[1],
+    }
 
 
 def _reflect(chain):
@@ -29,7 +35,9 @@ def _reflect(chain):
 
 def disorder(rng, chain):
     N = len(chain["masses"])
-    chain["masses"] = rng.choice([1, _power(rng, -1.3, 1.3)], N) if rng.random() < 0.5 else rng.uniform(0.1, 2, N)
+    chain["masses"] = (
+        rng.choice([1, _power(rng, -1.3, 1.3)], N) if rng.random() < 0.5 else rng.uniform(0.1, 2, N)
+    )
 
 
 def defects(rng, chain):

@@ -147,7 +147,7 @@ class Chain:
         ends: str = "fixed",
         **rest: Any,
     ) -> "Chain":
-        """N random masses, uniform in 1 ± `mass_spread`, on random springs, uniform in 1 ± `spring_spread`."""
+        """N masses drawn uniformly from 1 ± `mass_spread`, on springs drawn from 1 ± `spring_spread`."""
         N, random = mass_count(N), generator(seed)
         draws = []
         for name, value, count in ("mass_spread", mass_spread, N), ("spring_spread", spring_spread, N + 1):

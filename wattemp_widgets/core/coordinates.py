@@ -106,9 +106,9 @@ class Frame:
         if not self.held:
             first, last = np.flatnonzero(self.drifting)[[0, -1]] + 1
             raise ChainError(
-                f"{what} is not defined for this chain: with free ends nothing holds {name_masses(first, last)} "
-                "in place, so positions drift without limit. Momenta and the stretches of springs do settle. "
-                "A wall spring or pinning would hold the chain."
+                f"{what} is not defined for this chain: with free ends nothing holds "
+                f"{name_masses(first, last)} in place, so positions drift without limit. Momenta and the "
+                "stretches of springs do settle. A wall spring or pinning would hold the chain."
             )
 
     def drift_weights(self, gamma_L: float, gamma_R: float) -> list[float]:
@@ -132,7 +132,7 @@ class Frame:
         return _accumulate(self.root_masses**2, self.ratios**2)
 
     def rates(self, rows: Array, gamma_L: float, gamma_R: float) -> Array:
-        """Given rows that measure quantities from (y, v), return rows that measure their mean rate of change."""
+        """Turn rows that measure quantities from (y, v) into rows that measure their rates of change."""
         of_y, of_v = rows[:, : self.N] * self.root_pivots, rows[:, self.N :] / self.root_masses
         of_y[:, 1:] -= self.ratios * of_y[:, :-1]
         of_y[:, 0] -= gamma_L * of_v[:, 0]

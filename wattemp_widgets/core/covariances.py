@@ -107,7 +107,7 @@ def basis(solution: Solution, bath: str) -> Array:
     if gamma and (not mechanics.conducts or solution.route.error + 1e-16 <= 1e-10 * share):
         return (revised(solution) if left else np.eye(2 * N) - revised(solution)) / gamma
 
-    # A bath with next to no share is solved for by itself. One with no friction is given too little to matter.
+    # A bath with next to no share is solved for alone. One with no friction is lent too little to matter.
     _allowed_error(solution.frame)
     facing = mechanics if left else mechanics.mirrored()
     facing = facing._replace(gamma_L=gamma or 1e-150 * facing.gamma_R)

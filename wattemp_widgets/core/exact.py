@@ -12,15 +12,14 @@ from .solve import masses_in_left_bath
 if TYPE_CHECKING:
     from .chain import Chain
 
-# Limits on _size for a few seconds of work, and for a few milliseconds.
-_PATIENT, _QUICK = 1e9, 1e5
+_PATIENT, _QUICK = 15, 0.02
 
 
-def _size(mechanics: Mechanics) -> float:
-    """Estimate the work: N² operations on fractions of N × (all the chain's bits), at a quadratic cost."""
+def _seconds(mechanics: Mechanics) -> float:
+    """Estimate the work: N² operations on fractions whose length grows with all the chain's bits."""
     values = map(as_written, (*mechanics.springs, *mechanics.masses, *mechanics.pinning, *mechanics[3:]))
     bits = sum(value.numerator.bit_length() + value.denominator.bit_length() - 1 for value in values)
-    return mechanics.N**2 * bits
+    return mechanics.N**2 * (1e-4 + 5e-9 * bits**2)
 
 
 def exact_weights(mechanics: Mechanics, limit: float = _PATIENT) -> tuple[Fraction, Fraction]:
@@ -29,11 +28,11 @@ def exact_weights(mechanics: Mechanics, limit: float = _PATIENT) -> tuple[Fracti
         C_L = Fraction(masses_in_left_bath(mechanics), mechanics.N)
     elif mechanics == mechanics.mirrored():  # the mirror swaps C_L and C_R, and they add up to 1
         C_L = Fraction(1, 2)
-    elif _size(mechanics) <= limit:
+    elif _seconds(mechanics) <= limit:
         C_L = shares(Ladder.of(mechanics, as_written)).sum() / mechanics.N
     else:
         raise ChainError(
-            f"The exact weights of these {mechanics.N} masses would be fractions with many thousands of digits. "
+            f"The exact weights of these {mechanics.N} masses are huge fractions, too slow to find. "
             "Use fewer masses or rounder numbers, or take steady_state().C_L, which is right to 1e-9."
         )
     return C_L, 1 - C_L

@@ -62,10 +62,10 @@ class Marginal:
     def _distribution(self, covariance: Array) -> Any:
         if _is_flat(covariance):
             raise ChainError(
-                f"{self.names[0]} and {self.names[1]} have no joint density: they stay on a line or at a point. "
+                f"{self.names[0]} and {self.names[1]} have no joint density: they keep to a line or a point. "
                 "Choose two independent coordinates, at a temperature above 0."
             )
-        return _normal(np.linalg.cholesky(covariance))
+        return _normal(linalg.cholesky(covariance, lower=True))
 
 
 class Gaussian:
@@ -187,7 +187,7 @@ class Gaussian:
         self._require_density(what)
         if self._root is None:
             raise ChainError(
-                f"{what} cannot be given accurately: some modes of this chain are almost frozen, because only "
+                f"{what} cannot be given accurately: some modes of this chain are almost frozen, as only "
                 "the bath near temperature 0 reaches them. Warm that bath."
             )
         return self._root

@@ -11,6 +11,7 @@ own pinning, holds mass i. K is stable when no pivot is negative, and a pivot of
 import decimal
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from .errors import ChainError
@@ -84,7 +85,7 @@ class Mechanics(NamedTuple):
                 self.gamma_L if start == 0 else 0.0,
                 self.gamma_R if stop == self.N else 0.0,
             )
-            for start, stop in zip(cuts, cuts[1:], strict=False)
+            for start, stop in pairwise(cuts)
         ]
 
     def factorise(self) -> tuple[list[float], list[float]]:

@@ -82,7 +82,9 @@ class _Equations:
     def flows(self, x: Array) -> Array:
         """Return Q = J V as [mode, bath, column] for columns of unknowns."""
         u, pair_J = x[: self.N, None], x[self.N : self.N + len(self.m), None]
-        Q = self.d[..., None] * u - (self.A @ (self.e[..., None] * u).reshape(self.N, -1)).reshape(self.N, 2, -1)
+        Q = self.d[..., None] * u - (self.A @ (self.e[..., None] * u).reshape(self.N, -1)).reshape(
+            self.N, 2, -1
+        )
         if len(self.m):
             np.add.at(Q, self.m, self.V[self.n, :, None] * pair_J)
             np.add.at(Q, self.n, -self.V[self.m, :, None] * pair_J)
@@ -96,7 +98,9 @@ class _Equations:
         if not len(self.m):
             return result
         m, n, (pair_J, pair_G) = self.m, self.n, np.split(x[self.N :], 2)
-        gaps, at_m, at_n = (v[:, None] for v in (self.pair_gaps, self.pair_cross / self.r[m], self.pair_cross / self.r[n]))
+        gaps, at_m, at_n = (
+            v[:, None] for v in (self.pair_gaps, self.pair_cross / self.r[m], self.pair_cross / self.r[n])
+        )
         np.add.at(result, m, at_m * pair_G)
         np.add.at(result, n, -at_n * pair_G)
         second = (pushes[m] * self.V[n, :, None] - pushes[n] * self.V[m, :, None]).sum(axis=1) - gaps * pair_G
@@ -229,7 +233,7 @@ class ModalSolution:
         yy = frame.sweep(G, transposed=True)
         yy *= frame.softness[:, None]
         yy = frame.strains(np.divide(yy.T, roots, out=G))
-        # Entry (i, j) carries quickness_i × slowness_j times the error of G, so it is read from the better side.
+        # Entry (i, j) carries quickness_i × slowness_j times the error of G: read it from its better side.
         slowness = frame.softness * np.sqrt(frame.inertias)
         quickness = frame.root_pivots / frame.root_masses + 1e-300
         quickness[:-1] += abs(frame.ratios) * frame.root_pivots[:-1] / frame.root_masses[1:]
@@ -241,7 +245,7 @@ class ModalSolution:
 
 
 def fast_solution(mechanics: Mechanics) -> ModalSolution | None:
-    """Solve by normal modes, if need be with the crowded ones polished; or return None if that is not safe."""
+    """Solve by normal modes, polishing crowded ones if need be; or return None if that is not safe."""
     with np.errstate(all="ignore"):
         try:
             modes = Modes(mechanics)

@@ -57,7 +57,7 @@ def _twist(diagonal: Numbers, off: Numbers, values: Numbers) -> tuple[Array, Arr
     misfit[1:] -= quotients[:-1, 0]
     misfit[:-1] -= quotients[-2::-1, 1]
     misfit, ratios, off = (array.astype(float, copy=False) for array in (misfit, quotients, off))
-    vectors = abs(misfit)
+    vectors: Array = abs(misfit)
     peak = (vectors == vectors.min(axis=0)).argmax(axis=0)
     misfit = misfit[peak, np.arange(len(peak))]
     # Each entry is its inner neighbour times a ratio, so the products run outwards from the peak.
@@ -104,15 +104,21 @@ class Modes:
         # Equal pinning on equal masses only lifts every λ. Kept apart, it costs the gaps no digits.
         self._lifted = pinning[0] > 0 and len(set(pinning)) == len(set(masses)) == 1
         lift = pinning[0] / masses[0] if self._lifted else 0.0
-        sites = zip(springs, springs[1:], masses, (0.0,) * len(masses) if lift else pinning, strict=False)
-        rows = np.array([((a + b + pin) / m, (abs(a) + abs(b) + abs(pin)) / m, b, m) for a, b, m, pin in sites]).T
-        self._unit = unit = float(rows[1].max()) + lift or 1.0
-        self._lift, self.frequency, roots = lift / unit, unit**0.5, np.sqrt(rows[3])
-        self._diagonal, self._sizes = rows[0] / unit, rows[1] / unit
-        self._off = rows[2, :-1] / roots[:-1] / roots[1:] / unit
-        rates = [gamma / masses[end] / self.frequency for gamma, end in zip(mechanics[3:], (0, -1), strict=True)]
+        k, m, pin = np.array(springs), np.array(masses), 0.0 if lift else np.array(pinning)
+        diagonal = sizes = (k[:-1] + k[1:] + pin) / m
+        if mechanics.has_negative:
+            sizes = (abs(k[:-1]) + abs(k[1:]) + abs(pin)) / m
+        self._unit = unit = float(sizes.max()) + lift or 1.0
+        self._lift, self.frequency, roots = lift / unit, unit**0.5, np.sqrt(m)
+        self._diagonal, self._sizes = diagonal / unit, sizes / unit
+        self._off = k[1:-1] / roots[:-1] / roots[1:] / unit
+        rates = [
+            gamma / masses[end] / self.frequency for gamma, end in zip(mechanics[3:], (0, -1), strict=True)
+        ]
         self.damping = np.array(rates)
-        in_range = all(1e-100 < rate < 1e100 for rate, gamma in zip(rates, mechanics[3:], strict=True) if gamma)
+        in_range = all(
+            1e-100 < rate < 1e100 for rate, gamma in zip(rates, mechanics[3:], strict=True) if gamma
+        )
         if not (in_range and 1e-300 < unit < 1e300 and abs(self._off).min(initial=1) > 1e-100):
             raise Untrusted
         self._exact: dict[int, Decimal] = {}
@@ -198,7 +204,7 @@ class Modes:
     def with_twins(self) -> "Modes":
         """Return these modes with an orthonormal pair for every two eigenvalues that cannot be told apart.
 
-        Any such pair will do if the baths damp both modes much faster than the error in their gap could matter.
+        Any such pair will do if both modes are damped far too fast for the error in their gap to matter.
         """
         if self.plain or not len(blurred := np.flatnonzero(~(self.blur() < BLUR))):
             return self
@@ -208,7 +214,7 @@ class Modes:
         for n in blurred:
             pair = [n, n + 1]
             values, vectors = eigh_tridiagonal(self._diagonal, -self._off, select="i", select_range=pair)
-            strong, weak = np.linalg.svd(vectors[[0, -1]] * np.sqrt(self.damping)[:, None], compute_uv=False)
+            _, weak = np.linalg.svd(vectors[[0, -1]] * np.sqrt(self.damping)[:, None], compute_uv=False)
             value = max(values[0] + self._lift, 0.0)
             width = weak**2 * value**1.5 / (value + self.damping.sum() ** 2)
             apart = np.delete(abs(self._levels - values[0]), pair).min(initial=1.0)
@@ -218,7 +224,7 @@ class Modes:
             other.vectors[:, pair], other.ends[:, pair] = vectors, vectors[[0, -1]]
             other._levels[pair], other._fixed[pair] = values, True
             for mode in pair:
-                other._exact.pop(mode, None)
+                other._exact.pop(int(mode), None)
         return other
 
     def polish(self, blur: float) -> None:
@@ -236,7 +242,9 @@ class Modes:
         if len(merged) > 20 and self._mechanics[:3] == self._mechanics.mirrored()[:3]:
             raise Untrusted  # such twins are split by far less than the finest gap
         with digits(57):
-            springs, masses, pinning = (np.array([as_decimal(v) for v in values]) for values in self._mechanics[:3])
+            springs, masses, pinning = (
+                np.array([as_decimal(v) for v in values]) for values in self._mechanics[:3]
+            )
             masses *= Decimal(self._unit)
             diagonal = (springs[:-1] + springs[1:] + pinning * (not self._lifted)) / masses
             off = springs[1:-1] / np.sqrt(masses[:-1] * masses[1:])
@@ -260,11 +268,11 @@ class Modes:
 
     @staticmethod
     def _separate(diagonal: Numbers, off: Numbers, values: Numbers, merged: Indices) -> None:
-        """Bisect, by Sturm's count of the eigenvalues below a point, until the `merged` values stand apart."""
+        """Bisect, by Sturm's count of the eigenvalues below a point, till the `merged` values stand apart."""
         step = Decimal("1e-12")
         while len(merged) and step > _FINEST_GAP / 1000:
             below = (_quotients(diagonal, off, values[merged], sides=1)[:, 0] < 0).sum(axis=0)
-            values[merged] += np.where(below <= merged, step, -step)
+            values[merged] += step * np.where(below <= merged, 1, -1).astype(object)
             step /= 2
             gaps = np.concatenate([[1], np.diff(values).astype(float), [1]])
             merged = merged[np.minimum(gaps[:-1], gaps[1:])[merged] < 1000 * float(step)]

@@ -44,16 +44,22 @@ def by_eigenvalues(piece: Mechanics) -> float | None:
 def lifetimes(modes: Modes) -> Array:
     """Return the lifetime 2 / |(I + iX)⁻¹ V_n|² of each mode, which is exact in the limit of a faint mode.
 
-    X = ω_n Σ_m V_m V_mᵀ / (λ_m - λ_n) is the response of the other modes, which shields mode n from the baths.
+    X = ω_n Σ_m V_m V_mᵀ / (λ_m - λ_n) is the other modes' response, which shields mode n from the baths.
     """
     r, e = modes.couplings()
     along, across = e @ e.T, e[:, ::-1] @ (e * (1, -1)).T
     pulls, gaps = np.sqrt(modes.values.clip(0))[:, None] * r**2, modes.differences()
-    # A twin shields one direction completely. A cap on that keeps rounding out of the other direction.
-    pulls /= np.copysign(np.maximum(abs(gaps), 1e-5 * pulls * abs(across)), gaps)
+    pulls /= np.copysign(np.maximum(abs(gaps), modes.slack[:, None] + modes.slack), gaps)
     np.fill_diagonal(pulls, 0)
-    X_11, X_12, X_22 = (np.einsum("nm,nm,nm->n", pulls, a, b) for a, b in [(along,) * 2, (along, across), (across,) * 2])
-    shielding = ((1 - X_11 * X_22 + X_12**2) ** 2 + (X_11 + X_22) ** 2) / (1 + X_22**2 + X_12**2)
+    trace, X_12, X_22 = (
+        pulls.sum(axis=1),
+        (pulls * along * across).sum(axis=1),
+        (pulls * across**2).sum(axis=1),
+    )
+    determinant = (
+        np.einsum("nm,nm->n", pulls @ across**2, pulls) / 2
+    )  # by pairs, so that a twin cannot swamp it
+    shielding = ((1 - determinant) ** 2 + trace**2) / (1 + X_22**2 + X_12**2)
     return 2 * shielding / r / modes.frequency / r
 
 
@@ -90,13 +96,13 @@ def _outlasts(D: Numbers, rate: Decimal) -> bool:
 
 
 def by_bisection(piece: Mechanics, route: object = None) -> float:
-    """Find the lifetime to 10%, with as many digits as it takes to solve the chain."""
+    """Find the lifetime to 20%, with as many digits as it takes to solve the chain."""
     if not isinstance(route, PreciseSolution):
         route = PreciseSolution(piece if piece.gamma_L else piece.mirrored())
     with digits(route.precision):
         D = Ladder.of(piece).determinant()
         low, high = -310.0, float((D[-2] / (len(D) - 1)).log10())  # the slowest rate is at most the mean
-        while high - low > 0.05:
+        while high - low > 0.16:
             middle = (low + high) / 2
             rate = Decimal(f"{10 ** (middle % 1):.3f}e{math.floor(middle)}")
             low, high = (low, middle) if _outlasts(D, rate) else (middle, high)

@@ -22,8 +22,9 @@ side, and the precision is raised until the two baths' shares add up to 1 on eve
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from decimal import Decimal
+from itertools import islice, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,14 +45,7 @@ class Ladder(NamedTuple):
     drive: Any
 
     @classmethod
-    def build(
-        cls,
-        springs: Sequence[Any],
-        masses: Sequence[Any],
-        pinning: Sequence[Any],
-        gammas: Sequence[Any],
-        free: bool,
-    ) -> "Ladder":
+    def build(cls, springs: Any, masses: Any, pinning: Any, gammas: Any, *, free: bool) -> "Ladder":
         """Make the ladder of an uncut chain. A `free` chain has no last rung y_N."""
         beta = []
         for i, hold in enumerate(holds(springs, pinning)):
@@ -108,41 +102,40 @@ def routh_table(D: Numbers) -> Iterator[Any]:
         upper, lower = lower, rest
 
 
-def expand(ladder: Ladder) -> Iterator[tuple[Numbers, Numbers, Any]]:
+def expand(ladder: Ladder, table: Numbers | None = None) -> Iterator[tuple[Numbers, Numbers, Any]]:
     """Yield (c, norms, gain) for each rung, last first, such that ⟨ζ_k²⟩ = gain Σ c_j² norms_j."""
-    table = np.array(list(routh_table(ladder.determinant())))
+    if table is None:
+        table = np.array(list(routh_table(ladder.determinant())))
     norms = (1 / np.cumprod(table, axis=0))[::-1]
     gains = np.cumprod(np.array([ladder.drive, *ladder.beta]), axis=0)[::-1]
     for c, gain in zip(ladder.polynomials(table[:0:-1]), gains, strict=True):
         yield c, norms[: len(c)], gain
 
 
-def shares(ladder: Ladder) -> Numbers:
+def shares(ladder: Ladder, table: Numbers | None = None) -> Numbers:
     """Return the left bath's weight w_i = ⟨v_i²⟩ on every mass."""
-    rungs = zip(range(len(ladder.beta), -1, -1), expand(ladder), strict=True)
-    return np.array([gain * (c * c * norms).sum(axis=0) for k, (c, norms, gain) in rungs if k % 2 == 0][::-1])
-
-
-def affordable(N: int, precision: int) -> bool:
-    """Whether a run takes less than about a minute. A product of long decimals costs their length squared."""
-    return N <= MAX_PRECISE and precision <= 100_000 and (N * precision) ** 2 <= 1.5e12
+    weights = []
+    for c, norms, gain in islice(expand(ladder, table), len(ladder.beta) % 2, None, 2):
+        with digits(38):  # a sum of squares cancels nothing, so decimals may drop their length
+            weights.append(gain * ((+c) ** 2 * +norms).sum(axis=0))
+    return np.array(weights[::-1])
 
 
 def precisions(N: int) -> Iterator[int]:
-    """Yield rising numbers of digits for as long as they are affordable, and then refuse the chain."""
-    precision = 38 + N // 2
-    while affordable(N, precision):
-        yield precision
-        precision += precision * 2 // 3
+    """Yield rising numbers of digits while a run takes about a minute or less, and then refuse the chain."""
     if N > MAX_PRECISE:
         raise ChainError(
-            f"This chain needs high-precision arithmetic, which is limited to {MAX_PRECISE} masses; it has {N}. "
-            "Mirror symmetry, repeated defects, very weak links and extreme friction or temperature ratios "
-            "call for it. Use fewer masses."
+            f"This chain needs high-precision arithmetic, which is limited to {MAX_PRECISE} masses; it has "
+            f"{N}. Mirror symmetry, repeated defects, very weak links and extreme friction or temperature "
+            "ratios call for it. Use fewer masses."
         )
+    precision = 38 + 3 * N // 4
+    while precision <= 100_000 and N * precision <= 750_000:  # a product costs its length squared
+        yield precision
+        precision += precision // 2
     raise ChainError(
-        f"Solving these {N} masses would take over {precision:,} digits and many minutes, because the chain's "
-        "numbers differ so much in size. Bring them closer together, or use fewer masses."
+        f"Solving these {N} masses would take over {precision * 2 // 3:,} digits and many minutes, as the "
+        "chain's numbers differ so much in size. Bring them closer together, or use fewer masses."
     )
 
 
@@ -155,10 +148,12 @@ class PreciseSolution:
         self._mechanics = mechanics
         for self.precision in precisions(mechanics.N):
             with digits(self.precision):
-                left = shares(Ladder.of(mechanics))
-                if not all(w.is_finite() and 0 < w < 2 for w in left):
+                ladder = Ladder.of(mechanics)
+                table = np.array(list(takewhile(lambda entry: entry > 0, routh_table(ladder.determinant()))))
+                if len(table) <= len(ladder.beta):  # rounding has made the chain look unstable
                     continue
-                misfits = left + shares(Ladder.of(mechanics.mirrored()))[::-1] - 1
+                left = shares(ladder, table)
+                misfits = left + shares(Ladder.of(mechanics.mirrored()), table)[::-1] - 1
                 if all(misfit.is_finite() and abs(misfit) < Decimal("1e-18") for misfit in misfits):
                     self.weights: Array = left.astype(float)
                     rate = as_decimal(mechanics.gamma_R) / as_decimal(mechanics.masses[-1])
@@ -166,7 +161,7 @@ class PreciseSolution:
                     return
 
     def root(self) -> tuple[Array, float]:
-        """Return a square root C of the covariance of (y, v), and the logarithm of that covariance's determinant.
+        """Return a square root C of the covariance of (y, v), and ln det of that covariance.
 
         Row k of C is ζ_k in the orthonormal Routh basis. No entry exceeds 1, so floats hold them well; and
         the rows have different degrees, so the determinant is the product of their leading entries.

@@ -121,7 +121,8 @@ class SteadyState:
     def relaxation_time(self) -> float:
         """The time in which the slowest mode's amplitude falls by a factor e; energies relax twice as fast.
 
-        It is right to a factor of 3 or better, and infinite past 1e308. The drift of a free chain is left out.
+        It is exact on a short chain that relaxes quickly, and otherwise an estimate: within a factor of 10,
+        mostly of 2. Past 1e308 it is infinite. The drift of a free chain is left out.
         """
         return self._solution.relaxation_time
 

@@ -110,7 +110,8 @@ def sweep(
         size = min(total // 256 + 1, 2048)
         parts = executor.map(work, iter(lambda: list(itertools.islice(points, size)), []))
 
-    table, refused, done = np.empty((3, total)), {}, 0
+    refused: dict[tuple[int, ...], str] = {}
+    table, done = np.empty((3, total)), 0
     for numbers, reasons in _with_progress(parts, total, progress):
         table[:, done : done + len(numbers)] = numbers.T
         refused |= {tuple(map(int, np.unravel_index(done + i, shape))): why for i, why in reasons.items()}
