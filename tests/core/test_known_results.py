@@ -33,10 +33,7 @@ def test_reference_chain(case, mirrored):
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
 def test_precise_route_alone_on_reference_chain(case):
     chain, expected = ww.Chain(**case["chain"]), case["expected"]
-    if chain._mechanics.conducts:
-        route = PreciseSolution(chain._mechanics)
-    else:
-        route = chain.steady_state()
+    route = PreciseSolution(chain._mechanics) if chain._mechanics.conducts else chain.steady_state()
     Delta_T = chain.T_L - chain.T_R
     assert_allclose(chain.T_R + Delta_T * route.weights, expected["temperatures"], 1e-12)
     assert_allclose(Delta_T * route.conductance, expected["heat_current"], 1e-12)

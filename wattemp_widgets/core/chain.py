@@ -71,16 +71,20 @@ class Chain:
             number_list(springs, "springs"),
             _per_mass(masses, "masses", N),
             _per_mass(pinning, "pinning", N),
-            _not_negative(gamma_L, "gamma_L", "detach that bath"),
-            _not_negative(gamma_R, "gamma_R", "detach that bath"),
+            gamma_L := number(gamma_L, "gamma_L"),
+            gamma_R := number(gamma_R, "gamma_R"),
         )
-        baths = _not_negative(T_L, "T_L", "still that bath"), _not_negative(T_R, "T_R", "still that bath")
+        baths = number(T_L, "T_L"), number(T_R, "T_R")
+        if (lowest := min(values := (gamma_L, gamma_R, *baths))) < 0:
+            raise ChainError(
+                f"{FIELDS[3 + values.index(lowest)]} cannot be negative, but is {lowest:g}. Use 0 or more."
+            )
         if (lightest := min(mechanics.masses)) <= 0:
             which = mechanics.masses.index(lightest) + 1
             raise ChainError(
                 f"masses must all be above 0, but mass {which} is {lightest:g}. Make it positive."
             )
-        if mechanics.gamma_L == mechanics.gamma_R == 0:
+        if gamma_L == gamma_R == 0:
             raise ChainError(
                 "gamma_L and gamma_R are both 0, so no bath touches the chain. Set one of them above 0."
             )
@@ -332,13 +336,6 @@ def _per_mass(values: Any, name: str, N: int) -> tuple[float, ...]:
             "Give one number for all, or one for each mass."
         )
     return number_list(values, name)
-
-
-def _not_negative(value: Any, name: str, zero_does: str) -> float:
-    result = number(value, name)
-    if result < 0:
-        raise ChainError(f"{name} cannot be negative, but is {result:g}. Use 0 to {zero_does}.")
-    return result
 
 
 def _with_ends(springs: list[float], ends: str) -> list[float]:

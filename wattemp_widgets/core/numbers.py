@@ -24,13 +24,17 @@ MAX_MASSES = 3000
 # Sums of a few such numbers, and their reciprocals, still fit in a float.
 _LARGEST = 1e300
 _SMALLEST = 1e-300
+_PLAIN = (float, int)
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.ASCII | re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 def number(value: Any, name: str) -> float:
     """Return `value` as a finite float, or refuse it by `name`."""
-    if type(value) is not float and type(value) is not int:
+    if type(value) in _PLAIN:
+        if _SMALLEST <= value <= _LARGEST or not value:  # the usual case, kept short for sweeps
+            return value + 0.0
+    else:
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = value.item()
         if isinstance(value, bool) or not isinstance(value, Real | Decimal):
@@ -49,9 +53,9 @@ def number(value: Any, name: str) -> float:
 
 def is_list(value: Any) -> bool:
     """Whether `value` is an ordered collection of values, as opposed to one value."""
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return True
-    if isinstance(value, int | float | str | bytes | bytearray):
+    if isinstance(value, (int, float, str, bytes, bytearray)):
         return False
     return isinstance(value, Sequence) or getattr(value, "ndim", 0) > 0
 
@@ -68,6 +72,8 @@ def number_list(values: Any, name: str) -> tuple[float, ...]:
 
 def whole_number(value: Any, name: str, least: int = 0) -> int:
     """Return `value` as an int of at least `least`, or refuse it by `name`."""
+    if type(value) is int and value >= least:
+        return value
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:

@@ -187,14 +187,12 @@ def _solve_points(make: Callable[..., Chain], names: tuple[str, ...], points: li
     chains, reasons = {}, {}
     for i, point in enumerate(points):
         try:
-            chains[i] = make(**dict(zip(names, point, strict=True)))
+            chains[i] = chain = make(**dict(zip(names, point, strict=True)))
         except ChainError as error:
             reasons[i] = str(error)
             continue
-        if not isinstance(chains[i], Chain):
-            raise ChainError(
-                f"The function given to sweep must return a Chain, not {reprlib.repr(chains[i])}."
-            )
+        if not isinstance(chain, Chain):
+            raise ChainError(f"The function given to sweep must return a Chain, not {reprlib.repr(chain)}.")
     outcomes = solve_many({chain._mechanics for chain in chains.values()})
     rows = [(math.nan,) * 4] * len(points)
     for i, chain in chains.items():
