@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib import cycler
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from PIL import Image
 
@@ -85,7 +87,7 @@ def canvas(
     legend.
     """
     with matplotlib.style.context(["default", _STYLE]):
-        figure = Figure(figsize=size or (6.4 if columns == 1 else 8.6, 3.3), layout="constrained")
+        figure = Figure(figsize=size or (6.4 if columns == 1 else 8.6, 3.0), layout="constrained")
         yield Picture(description, figure), figure.subplots(1, columns, **options)
         for axes in figure.axes:
             if not figure.legends and axes.get_legend() is None and axes.get_legend_handles_labels()[0]:
@@ -125,4 +127,10 @@ def plot(
             axes.plot(x, y, "os^Dv"[style], color=COLORS[style], label=label)
         axes.set(xlabel=xlabel, ylabel=ylabel)
         axes.set(xscale="log" if "x" in log else "linear", yscale="log" if "y" in log else "linear")
+        counts = np.asarray(x)
+        if counts.dtype.kind == "i" and "x" not in log:
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+        elif counts.dtype.kind == "i" and len(counts) <= 10:
+            axes.set_xticks(counts, map(str, counts))
+            axes.set_xticks([], minor=True)
     return picture

@@ -46,14 +46,14 @@ def weight_map(grid: ArrayLike, C_L: ArrayLike, fit: ArrayLike) -> Picture:
     x, weights = np.asarray(grid), np.ma.masked_invalid(C_L)
     levels = np.arange(11) / 10
     shades = LinearSegmentedColormap.from_list("weight", [COLD, "white", HOT])
-    with canvas("contours of C_L over ε and δ", size=(6.2, 3.9)) as (picture, axes):
+    with canvas("contours of C_L over ε and δ", size=(6.6, 3.9)) as (picture, axes):
         filled = axes.contourf(x, x, weights.clip(0, 1), levels, cmap=shades, alpha=0.8)
         lines = axes.contour(x, x, weights, np.delete(levels, [0, 5, 10]), colors=MUTED, linewidths=0.6)
         axes.clabel(lines, [0.3, 0.4, 0.6, 0.7], colors=INK, fontsize=8)
         axes.contour(x, x, weights, [0.5], colors=INK, linewidths=2)
         axes.plot([], [], color=INK, linewidth=2, label="$C_L = 1/2$")
         axes.plot(x[::4], np.asarray(fit)[::4], "o", color=SECOND, label="the paper's fit")
-        axes.set(xlabel="spring asymmetry ε", ylabel="friction asymmetry δ", aspect="equal")
+        axes.set(xlabel="spring asymmetry ε", ylabel="friction asymmetry δ")
         axes.set(xticks=[-1, -0.5, 0, 0.5, 1], yticks=[-1, -0.5, 0, 0.5, 1])
         axes.grid(False)
         picture.figure.colorbar(filled, label="$C_L$")

@@ -1,0 +1,80 @@
+"""The lectures' tables and figures, the script that stores notebooks, and the rules of a test run."""
+
+import base64
+import io
+import os
+import runpy
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import numpy as np
+import pytest
+from course import FOLDER
+from nbformat.v4 import new_code_cell, new_notebook, new_output
+from PIL import Image
+
+import wattemp_widgets as ww
+from wattemp_widgets.teaching import figures
+
+SCRIPT = runpy.run_path(str(FOLDER.parent / "scripts" / "execute_notebooks.py"))
+
+
+@pytest.mark.parametrize("noise", [-1e-15, 0, 1e-15])
+def test_a_table_does_not_show_rounding_noise(noise):
+    table = figures.table({"x": np.array([0, 0.1875, -0.5]) + noise}, 3)
+    assert repr(table).split() == ["x", "0.000", "0.188", "-0.500"]
+
+
+def test_a_table_keeps_text_as_text():
+    page = figures.table({"T_e": ["<script>"]})._repr_html_()
+    assert "T<sub>e</sub>" in page
+    assert "&lt;script&gt;" in page
+
+
+def test_a_matrix_is_not_transposed():
+    assert repr(figures.matrix([[1, 2], [3, 4]], 0)).splitlines()[1].split() == ["x_1", "1", "2"]
+
+
+def test_a_profile_figure_draws_the_chain_s_temperatures(tmp_path):
+    picture = figures.profiles({"Wu-Wang": ww.Chain.wu_wang()})
+    drawn = picture.figure.axes[0].lines[-1].get_ydata()
+    assert drawn == pytest.approx(1 + np.array([313, 77, 72]) / 385)
+    data, details = picture._repr_png_()
+    assert Image.open(io.BytesIO(base64.b64decode(data))).width > details["width"] > 300
+    picture.save(tmp_path / "profile.svg")
+    assert "<svg" in (tmp_path / "profile.svg").read_text(encoding="utf-8")
+
+
+def test_storing_drops_the_dead_widget_and_keeps_its_picture():
+    data = {SCRIPT["WIDGET"]: {"model_id": "1"}, "image/png": "AAAA", "text/plain": "ChainLab()"}
+    notebook = new_notebook(cells=[new_code_cell(outputs=[new_output("display_data", data)])])
+    notebook.metadata.widgets = {}
+    SCRIPT["tidy"](notebook)
+    assert set(notebook.cells[0].outputs[0].data) == {"image/png", "text/plain"}
+    assert "widgets" not in notebook.metadata
+
+
+@pytest.mark.parametrize(("stream", "text"), [("stderr", "careful"), ("stdout", "<object at 0x7f00>")])
+def test_storing_refuses_warnings_and_addresses(stream, text):
+    cell = new_code_cell(outputs=[new_output("stream", name=stream, text=text)])
+    with pytest.raises(ValueError, match="Cell 1"):
+        SCRIPT["tidy"](new_notebook(cells=[cell]))
+
+
+def test_a_run_fails_on_a_changed_number_and_on_a_forbidden_skip(tmp_path):
+    shutil.copy(FOLDER.parent / "conftest.py", tmp_path)
+    (tmp_path / "test_skip.py").write_text("import pytest\ndef test_it(): pytest.skip('no browser')")
+    stored = [new_output("stream", name="stdout", text="1.4\n")]
+    cells = [new_code_cell(f"print({value})", execution_count=1, outputs=stored) for value in (1.4, 1.5)]
+    nbformat.write(new_notebook(cells=cells), tmp_path / "lecture.ipynb")
+    run = subprocess.run(
+        [sys.executable, "-m", "pytest", "--nbval", "-q"],
+        cwd=tmp_path,
+        env=os.environ | {"WATTEMP_NO_SKIPS": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert "2 failed, 1 passed" in run.stdout
+    assert "allows no skip" in run.stdout
