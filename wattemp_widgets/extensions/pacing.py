@@ -1,0 +1,54 @@
+"""Long calculations that a view can run a slice at a time, and drop when the chain changes.
+
+A calculation calls :func:`checkpoint` every few milliseconds. That does nothing, unless the calculation
+is a :class:`Job`: then it is where the job waits for its next slice, or ends.
+"""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future, wait
+from contextvars import ContextVar
+from typing import Any
+
+_current: ContextVar["Job | None"] = ContextVar("job", default=None)
+
+
+def checkpoint(progress: float | None = None) -> None:
+    """Let the job that this code runs in be paused or dropped, and note the fraction of it that is done."""
+    if job := _current.get():
+        if progress is not None:
+            job.progress = progress
+        job.may_run.wait()
+        if job.dropped:
+            raise CancelledError
+
+
+class Job:
+    """A call that makes headway only during :meth:`advance`, so that it never competes with a repaint."""
+
+    def __init__(self, call: Callable[[], Any]) -> None:
+        self.progress, self.dropped, self.may_run = 0.0, False, threading.Event()
+        self.outcome: Future[Any] = Future()
+        self._thread = threading.Thread(target=self._run, args=[call], name="wattemp job", daemon=True)
+
+    def advance(self, seconds: float) -> bool:
+        """Work for up to this long, and return whether the ``outcome`` is ready."""
+        self.may_run.set()
+        if self._thread.ident is None:
+            self._thread.start()
+        try:
+            return bool(wait([self.outcome], seconds).done)
+        finally:
+            self.may_run.clear()
+
+    def drop(self) -> None:
+        """End the work at its next checkpoint."""
+        self.dropped = True
+        self.may_run.set()
+
+    def _run(self, call: Callable[[], Any]) -> None:
+        _current.set(self)
+        try:
+            self.outcome.set_result(call())
+        except Exception as error:
+            self.outcome.set_exception(error)
