@@ -15,7 +15,7 @@ from . import theme
 from .layers import Dots, Line, Scale, Shading, ghosts
 from .plane import DEFAULT_PAIR, Array, Blob, checked_pair, nearest_pair, plain_symbol
 from .plot import Plot
-from .text import number, symbol
+from .text import digits_between, number, symbol
 from .view import View
 
 _MOST_SAMPLES = 800
@@ -28,7 +28,14 @@ _ALIKE = 1e-8
 
 def _blobs(marginal: Marginal) -> tuple[Blob, Blob]:
     boltzmann = marginal.boltzmann_covariance
-    return Blob.of(marginal.covariance, floor=1e-13 * np.diag(boltzmann)), Blob.of(boltzmann)
+    return Blob.of(marginal.covariance, floor=1e-10 * np.diag(boltzmann)), Blob.of(boltzmann)
+
+
+def _correlation(value: float) -> str:
+    """Write a correlation with the digits that tell it from 0 and from ±1."""
+    return number(
+        value, digits_between(abs(value), 1, 3) if abs(value) > 0.99 else 3 if abs(value) > 0.1 else 2
+    )
 
 
 def _verdict(steady: Blob, boltzmann: Blob, pair: tuple[str, str]) -> list[str]:
@@ -38,15 +45,15 @@ def _verdict(steady: Blob, boltzmann: Blob, pair: tuple[str, str]) -> list[str]:
     for name, actual, expected in spreads:
         excess = actual / expected - 1 if expected else 0
         if not actual:
-            lines.append(f"{symbol(name)} stays at zero: no warm bath reaches it.")
+            lines.append(f"{symbol(name)} is frozen: the heat of the warm bath does not reach it.")
         elif abs(excess) > _ALIKE:
             side = "wider" if excess > 0 else "narrower"
-            lines.append(f"{symbol(name)} spreads **{number(100 * abs(excess), 2)}% {side}** than Boltzmann.")
+            lines.append(f"{symbol(name)} is **{number(100 * abs(excess), 2)}% {side}** than Boltzmann.")
     if not lines and abs(steady.correlation - boltzmann.correlation) < _ALIKE:
-        lines.append("This pair has **exactly** the Boltzmann distribution at T_e.")
+        lines.append("This pair **matches Boltzmann** at T_e.")
     if steady.flat and steady.width and steady.height:
         return [*lines, "Each of the two fixes the other, so the ellipse is a line."]
-    actual_text, expected_text = (number(round(blob.correlation, 3)) for blob in (steady, boltzmann))
+    actual_text, expected_text = (_correlation(blob.correlation) for blob in (steady, boltzmann))
     return [*lines, f"Correlation **{actual_text}** (Boltzmann: {expected_text})."]
 
 
@@ -115,13 +122,13 @@ class GaussianView(View):
         self._reach = (0.0, 0.0)
 
     def _controls(self) -> list[ipywidgets.Widget]:
-        self._menus = [ipywidgets.Dropdown(description=name) for name in ("Horizontal", "Vertical")]
+        self._menus = [ipywidgets.Dropdown(description=name) for name in ("Across", "Up")]
         self._names: tuple[str, ...] = ()
         for menu in self._menus:
             menu.observe(self._guarded(self._chosen), "value")
         switches = (
             ("difference", "Difference", "Shade the steady density minus the Boltzmann density at Tₑ"),
-            ("current", "Current", "Draw the circulating probability current"),
+            ("current", "Probability current", "Draw how probability circulates in this plane"),
         )
         return [
             *self._menus,
@@ -154,12 +161,9 @@ class GaussianView(View):
         names = tuple(state.coordinates)
         pair = nearest_pair(self.pair, names)
         self._offer(names, pair)
-        if state.T_e == 0:
-            raise ChainError(
-                "At zero temperature nothing moves: the Gaussian shrinks to a point. Warm a bath."
-            )
-        marginal = state.marginal(*pair)
-        steady, boltzmann = _blobs(marginal)
+        if state.T_e <= (1e-10 * abs(state.chain.T_L - state.chain.T_R) if state.conductance else 0):
+            raise ChainError("With T_e at zero nothing moves: the Gaussian is a point. Warm a bath.")
+        steady, boltzmann = _blobs(state.marginal(*pair))
         kept = [_blobs(it.marginal(*pair))[0] for it in self._kept if it.T_e and {*pair} <= {*it.coordinates}]
         reach = self._fit([steady, boltzmann, *kept], same_units=pair[0][0] == pair[1][0])
         notes = _verdict(steady, boltzmann, pair)
@@ -171,11 +175,9 @@ class GaussianView(View):
             if self.difference:
                 shading = _difference(steady, boltzmann, reach, notes)
             if self.current:
-                arrows = _current(state, marginal, steady, reach, notes)
+                arrows = _current(state, pair, steady, reach, notes)
         if any(name[0] == "x" and name not in names and int(name[1:]) <= state.chain.N for name in self.pair):
-            notes.append(
-                "With no wall to hold them the masses drift, so positions have no steady distribution."
-            )
+            notes.append("Free ends let the positions drift, so a stretch or a momentum stands in.")
         samples = np.empty((0, 2)) if self._samples is None else project(state.chain, pair, self._samples)
         x, y = (
             Scale(-far, far, f"{_KINDS[name[0]]} {symbol(name)}")
@@ -192,8 +194,8 @@ class GaussianView(View):
                     fill=0 if self.difference else 0.13,
                     label="steady state",
                 ),
-                ghosts([tuple(blob.rings([2])[:, 0]) for blob in kept]),
-                Dots(*samples.T, size=3, opacity=0.45, label="samples of the motion"),
+                ghosts([blob.rings([2]) for blob in kept]),
+                Dots(samples[:, 0], samples[:, 1], size=3, opacity=0.45, label="motion"),
                 Line(*boltzmann.rings([1, 2]), width=1.5, dash="dashed", label="Boltzmann at T_e"),
                 arrows,
             ],
@@ -221,8 +223,7 @@ class GaussianView(View):
 def _difference(steady: Blob, boltzmann: Blob, reach: Array, notes: list[str]) -> Shading:
     centres = (np.arange(61) - 30) / 30.5
     x, y = np.meshgrid(reach[0] * centres, -reach[1] * centres)
-    expected = boltzmann.density(x, y)
-    excess = (steady.density(x, y) - expected) / expected.max()
+    excess = steady.density(x, y, boltzmann) - boltzmann.density(x, y, boltzmann)
     largest = np.abs(excess).max()
     if largest < _ALIKE:
         return Shading([[0]])
@@ -230,15 +231,24 @@ def _difference(steady: Blob, boltzmann: Blob, reach: Array, notes: list[str]) -
     return Shading(excess / largest, key=("less likely", "more likely"), smooth=True)
 
 
-def _current(state: SteadyState, marginal: Marginal, steady: Blob, reach: Array, notes: list[str]) -> Line:
-    flow, chain = marginal.circulation, state.chain
-    rate = np.sqrt(abs(np.linalg.det(flow)))
-    # Rounding noise is judged against the chain's own frequencies.
-    if rate <= 1e-10 * np.sqrt(
-        (np.abs(chain.springs).max() + np.abs(chain.pinning).max()) / chain.masses.min()
-    ):
+def _turning(state: SteadyState, pair: tuple[str, str]) -> float:
+    """Return the angular speed of the probability current, anticlockwise, or 0 if it is rounding noise."""
+    marginal, chain = state.marginal(*pair), state.chain
+    blob = _blobs(marginal)[0]
+    speed = float(marginal.circulation[1, 0] * (blob.width / blob.height) * np.sqrt(1 - blob.correlation**2))
+    stiffest = np.abs(chain.springs).max() + np.abs(chain.pinning).max()
+    return speed if abs(speed) > 1e-11 * np.sqrt(stiffest) / np.sqrt(chain.masses.min()) else 0.0
+
+
+def _current(state: SteadyState, pair: tuple[str, str], steady: Blob, reach: Array, notes: list[str]) -> Line:
+    speed = _turning(state, pair)
+    if not speed:
         notes.append("No probability circulates in this plane.")
         return Line()
-    sense = "anticlockwise" if flow[1, 0] > 0 else "clockwise"
-    notes.append(f"Probability circulates **{sense}**, {number(rate, 2)} radians per unit time.")
-    return Line(*steady.arrows(flow, reach), theme.WARNING, width=1.5, label="current")
+    # A mass swings between stretch and momentum in equilibrium too; only the rest is the baths' doing.
+    usual = _turning(state.chain.replace(T_L=state.T_e, T_R=state.T_e).steady_state(), pair)
+    notes.append(
+        f"Probability circulates **{'anticlockwise' if speed > 0 else 'clockwise'}** at "
+        f"{number(abs(speed), 2)} radians per unit time (Boltzmann: {number(abs(usual), 2)})."
+    )
+    return Line(*steady.arrows(speed < 0, reach), theme.WARNING, width=1.5, label="current")

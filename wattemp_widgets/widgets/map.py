@@ -35,12 +35,14 @@ def _background() -> tuple[Layer, ...]:
     contours = contourpy.contour_generator(_GRID, _GRID, np.ma.masked_invalid(weights), line_type="Separate")
 
     def lines(*levels: float) -> tuple[Any, Any]:
-        return joined([tuple(np.transpose(line)) for level in levels for line in contours.lines(level)])
+        found = [np.asarray(line) for level in levels for line in contours.lines(level)]
+        return joined([(line[:, 0], line[:, 1]) for line in found])
 
     def label(level: float, epsilon: float) -> Text:
         x, y = lines(level)
         nearest = np.nanargmin(np.abs(x - epsilon))
-        return Text(x[nearest], y[nearest], number(level), shift=(-7, -8) if level < 0.5 else (7, 8), size=10)
+        shift = (-9, -9) if level < 0.5 else (9, 9)
+        return Text(x[nearest], y[nearest], number(level), shift=shift, size=10)
 
     # A pixel is the mean of its corners, of which the map's own four have no steady state.
     pixels = np.nanmean([weights[1:, 1:], weights[1:, :-1], weights[:-1, 1:], weights[:-1, :-1]], axis=0)
@@ -52,10 +54,10 @@ def _background() -> tuple[Layer, ...]:
         Dots(
             epsilon, -7 * epsilon / (2 + 5 * np.abs(epsilon)), theme.SECOND, size=5, label="the paper's fit"
         ),
-        label(0.3, -0.6),
+        label(0.3, -0.35),
         label(0.4, -0.6),
         label(0.6, 0.6),
-        label(0.7, 0.6),
+        label(0.7, 0.35),
     )
 
 
@@ -88,6 +90,8 @@ class MapView(View):
         The chain of ``state``; setting either sets the other. A picked chain keeps the temperatures.
     dragging : bool
         True from the press to the release of the pointer.
+    locked : bool
+        Only show the chain's place: clicks and keys change nothing.
 
     Examples
     --------
@@ -98,9 +102,10 @@ class MapView(View):
 
     chain = traitlets.Instance(Chain, allow_none=True)
     dragging = traitlets.Bool(False)
+    locked = traitlets.Bool(False)
 
     _title = "Map of the left weight"
-    _remark = ""
+    _options = ("locked",)
 
     def __init__(self, source: Chain | SteadyState | None = None, **traits: Any) -> None:
         if source is None and "state" not in traits:
@@ -109,7 +114,6 @@ class MapView(View):
 
     @traitlets.observe("state")
     def _follow_state(self, change: traitlets.Bunch) -> None:
-        self._remark = ""
         if self.state is not None:
             self.chain = self.state.chain
 
@@ -119,6 +123,7 @@ class MapView(View):
             self.state = self.chain
 
     def _build(self) -> list[ipywidgets.Widget]:
+        self._background = _background()
         self._plot = Plot(
             self._title,
             height=300,
@@ -130,27 +135,27 @@ class MapView(View):
         return [self._plot]
 
     def _pointed(self, epsilon: float, delta: float, held: bool) -> None:
-        self.dragging = True
+        self.dragging = not self.locked
         try:
             self._pick(epsilon, delta)
         finally:
-            self.dragging = held
+            self.dragging = held and not self.locked
 
     def _stepped(self, right: int, up: int) -> None:
         epsilon, delta = _place(self.state.chain) or (0, 0)
         self._pick(epsilon + _KEY_STEP * right, delta + _KEY_STEP * up)
 
     def _pick(self, epsilon: float, delta: float) -> None:
+        if self.locked:
+            return
         epsilon, delta = (round(min(1.0, max(-1.0, value)), 2) for value in (epsilon, delta))
         baths = {"T_L": self.state.chain.T_L, "T_R": self.state.chain.T_R}
         try:
             chain = Chain.three_oscillator(epsilon=epsilon, delta=delta, **baths)
             chain.steady_state()
         except ChainError as error:
-            self._remark = f"Not that corner. {error}"
-            self._repaint()
-        else:
-            self.chain = chain
+            raise ChainError(f"Not that corner. {error}") from None
+        self.chain = chain
 
     def _paint(self, state: SteadyState) -> None:
         place = _place(state.chain)
@@ -166,13 +171,13 @@ class MapView(View):
             Scale(-1, 1, "spring asymmetry ε", ticks=_TICKS),
             Scale(-1, 1, "friction asymmetry δ", ticks=_TICKS),
             [
-                *_background(),
-                Dots(*kept.T, theme.GHOST, size=11),
+                *self._background,
+                Dots(kept[:, 0], kept[:, 1], theme.GHOST, size=11, label="kept"),
                 Dots(x, y, theme.INK, size=15),
                 Dots(x, y, theme.ACCENT, size=11),
             ],
             caption=f"{here}\n{_ABOUT}",
-            hint=self._remark or hint,
+            hint="The chain is locked, so the map cannot set it." if self.locked else hint,
             description=here,
         )
 

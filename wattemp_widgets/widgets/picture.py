@@ -225,7 +225,11 @@ def save(rows: Sequence[Sequence[Panel]], path: str | Path) -> None:
     format = path.suffix.lower().lstrip(".")
     if format not in ("png", "svg", "pdf"):
         raise ChainError(f"A picture's name must end in .png, .svg or .pdf, and {path.name!r} does not.")
-    path.write_bytes(render(rows, format))
+    content = render(rows, format)
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise ChainError(f"The picture could not be written to {str(path)!r}: {error.strerror}.") from None
 
 
 def mime_bundle(widget: Any, rows: Sequence[Sequence[Panel]]) -> tuple[dict[str, Any], dict[str, Any]]:

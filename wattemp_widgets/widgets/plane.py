@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..core.errors import ChainError
 from .layers import joined
@@ -65,7 +65,7 @@ class Blob:
     correlation: float
 
     @classmethod
-    def of(cls, covariance: Array, floor: ArrayLike = 0) -> Self:
+    def of(cls, covariance: Array, floor: Array | float = 0) -> Self:
         """Read a 2 × 2 covariance. A variance under ``floor`` is rounding noise, and counts as zero."""
         variances = np.diag(covariance)
         width, height = np.sqrt(np.where(variances > floor, variances, 0))
@@ -77,23 +77,27 @@ class Blob:
         """Whether all of it lies on one line, so that it has no density in the plane."""
         return not (self.width and self.height and abs(self.correlation) < 1 - 1e-9)
 
-    def rings(self, radii: ArrayLike, angles: Array = _TURN) -> Array:
+    def rings(self, radii: Sequence[float], angles: Array = _TURN) -> tuple[Array, Array]:
         """Return the x and the y of ellipses some standard deviations out, one ellipse a row."""
         up = self.correlation * np.cos(angles) + np.sqrt(1 - self.correlation**2) * np.sin(angles)
-        return np.array([np.outer(radii, self.width * np.cos(angles)), np.outer(radii, self.height * up)])
+        return np.outer(radii, self.width * np.cos(angles)), np.outer(radii, self.height * up)
 
-    def density(self, x: Array, y: Array) -> Array:
-        """Return the probability density at some points."""
+    def density(self, x: Array, y: Array, beside: "Blob") -> Array:
+        """Return the density at some points, in units of another Gaussian's peak."""
         u, v, squeeze = x / self.width, y / self.height, 1 - self.correlation**2
         exponent = (u * u - 2 * self.correlation * u * v + v * v) / (2 * squeeze)
-        return np.exp(-exponent) / (2 * np.pi * self.width * self.height * np.sqrt(squeeze))
+        peak = np.sqrt((1 - beside.correlation**2) / squeeze)
+        return np.exp(-exponent) * peak * (beside.width / self.width) * (beside.height / self.height)
 
-    def arrows(self, flow: Array, reach: Array) -> tuple[Array, Array]:
-        """Return arrows for the current ``density(z) * flow @ z``, in a plot that spans ``±reach``."""
-        points = np.hstack(
-            [self.rings([radius], _TURN[:-1:stride] + 0.3)[:, 0] for radius, stride in ((0.7, 8), (1.5, 4))]
+    def arrows(self, clockwise: bool, reach: Array) -> tuple[Array, Array]:
+        """Return arrows for a current that runs along the ellipses, in a plot that spans ``±reach``."""
+        circles = [(0.7, _TURN[:-1:8] + 0.3), (1.5, _TURN[:-1:4] + 0.3)]
+        points = np.hstack([np.vstack(self.rings([radius], angles)) for radius, angles in circles])
+        quarter = -np.pi / 2 if clockwise else np.pi / 2
+        velocity = np.hstack(
+            [np.vstack(self.rings([radius], angles + quarter)) for radius, angles in circles]
         )
-        current = self.density(*points) * (flow @ points) / reach[:, None]
+        current = self.density(points[0], points[1], self) * velocity / reach[:, None]
         shafts = 0.24 * current / np.hypot(*current).max()
         curves = []
         for (x, y), (dx, dy) in zip(points.T / reach, shafts.T, strict=True):

@@ -77,7 +77,7 @@ function render({ model, el }) {
     for (const [key, element] of Object.entries({ legend, labels, caption })) {
       if (content[key] !== shown[key]) element.innerHTML = content[key];
     }
-    if (content.margin !== shown.margin) {
+    if (content.margin !== shown.margin || content.side !== shown.side) {
       area.style.margin = content.margin;
       if (content.side) area.style.width = area.style.height = `${content.side}px`;
       area.style.setProperty("--ww-left", area.style.marginLeft);

@@ -152,7 +152,7 @@ class Plot(ipywidgets.Box):
     ) -> None:
         self.scene: Scene | None = None
         self._name, self._height, self._square, self._grid = name, height, square, grid
-        self._picture_width = picture_width
+        self._picture_width, self._own_height = picture_width, height
         self._on_point, self._on_step = on_point, on_step
         self._scales = {side: bqplot.LinearScale(min=0, max=1, allow_padding=False) for side in "xy"}
         self._lines: list[bqplot.Lines] = []
@@ -173,7 +173,14 @@ class Plot(ipywidgets.Box):
         super().__init__([self.figure, self._overlay], _dom_classes=classes)
 
     def show(
-        self, x: Scale, y: Scale, layers: Sequence[Layer], *, caption: str = "", hint: str = "", description: str = ""
+        self,
+        x: Scale,
+        y: Scale,
+        layers: Sequence[Layer],
+        *,
+        caption: str = "",
+        hint: str = "",
+        description: str = "",
     ) -> None:
         """Show these layers, the last on top, and nothing else.
 
@@ -202,6 +209,11 @@ class Plot(ipywidgets.Box):
             "labels": _labels(scene),
             "caption": _paragraphs(caption) + (f'<p class="ww-hint">{as_html(hint)}</p>' if hint else ""),
         }
+
+    def resize(self, height: int | None) -> None:
+        """Take another height, or the first one again; `show` must follow."""
+        self._height = height or self._own_height
+        self.figure.layout.height = f"{self._height}px"
 
     def panel(self) -> picture.Panel:
         """Return the plot as a panel of a still picture."""

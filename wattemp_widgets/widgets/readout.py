@@ -1,22 +1,27 @@
 """The headline numbers: C_L, C_R, and T_e on a scale between the baths."""
 
 import math
+import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import ipywidgets
+import numpy as np
 
+from ..core.chain import Chain
+from ..core.errors import ChainError
 from ..core.exact import short_weights
 from ..core.state import SteadyState
 from . import picture, theme
-from .text import as_html, digits_between, number
+from .text import as_html, digits_between, number, rounded
 from .view import View
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Time units. A million is days of watching the masses move.
+# In units of the chain's own √(m/k). A million is days of watching the masses move.
 _NEVER = 1e6
+_QUICK = 0.05  # seconds; a relaxation time that takes longer to find waits for the end of a drag
 
 
 @dataclass(frozen=True)
@@ -37,11 +42,13 @@ def _tiles(state: SteadyState) -> list[_Tile]:
     fractions = short_weights(chain) or (None, None)
     exact = [f"= {it}" if it is not None and it.denominator > 1 else "" for it in fractions]
     left, right = theme.bath_colors(chain.T_L, chain.T_R, text=True)
-    T_e = number(state.T_e, min(7, digits_between(chain.T_L, chain.T_R, 4) + 1))
+    digits = min(7, digits_between(chain.T_L, chain.T_R, 4) + 1)
+    trusted = rounded(state.T_e, 1e-12 * abs(chain.T_L - chain.T_R) if state.conductance else 0)
+    T_e = "≈ 0" if state.heat_current and not trusted else number(trusted, digits)
     return [
         _Tile("C_L", "left weight", _weight(state.C_L), exact[0], left),
         _Tile("C_R", "right weight", _weight(state.C_R), exact[1], right),
-        _Tile("T_e", "effective", T_e, "", theme.ACCENT_TEXT),
+        _Tile("T_e", "effective", T_e, "temperature", theme.ACCENT_TEXT),
     ]
 
 
@@ -55,11 +62,21 @@ def _ticks(state: SteadyState) -> list[str]:
     ]
 
 
+def _beat(chain: Chain) -> float:
+    """Return the time √(m/k) of a typical mass, by which "never" is judged in any units."""
+    held = abs(chain.springs[:-1]) / 2 + abs(chain.springs[1:]) / 2 + abs(chain.pinning)
+    times = np.sqrt(chain.masses[held > 0]) / np.sqrt(held[held > 0])
+    return float(np.median(times)) if times.size else math.inf
+
+
 def _warning(state: SteadyState) -> str:
-    time = state.relaxation_time
-    if time < _NEVER:
+    try:
+        wait = state.relaxation_time
+    except ChainError:
+        return "This chain may be very slow to settle: its relaxation time could not be found."
+    if wait <= _NEVER * _beat(state.chain):
         return ""
-    size = f"about {number(time, 1)}" if math.isfinite(time) else "more than 10³⁰⁸"
+    size = f"about {number(wait, 1)}" if math.isfinite(wait) else "more than 10³⁰⁸"
     return f"Never reached in practice: the slowest motion needs {size} time units to settle."
 
 
@@ -67,7 +84,7 @@ class ReadoutView(View):
     """The weights ``C_L`` and ``C_R``, and ``T_e`` on a scale from ``T_L`` to ``T_R`` beside their mean.
 
     A weight that is a short fraction is also given as one. A warning appears when the slowest
-    relaxation time passes a million time units.
+    relaxation time passes a million times the √(m/k) of a typical mass.
 
     Parameters
     ----------
@@ -82,6 +99,8 @@ class ReadoutView(View):
     """
 
     _title = "Weights and effective temperature"
+    _may_wait = False
+    _cost = 0.0
 
     def _build(self) -> list[ipywidgets.HTML]:
         self._html = ipywidgets.HTML(_dom_classes=["ww-numbers"])
@@ -92,14 +111,14 @@ class ReadoutView(View):
             f'<div class="ww-tile"><span class="ww-name">'
             f'<b style="color:{tile.color}">{as_html(tile.name)}</b> {tile.meaning}</span> '
             f'<span class="ww-value" data-quantity="{tile.name}">{tile.value}</span> '
-            f'<span class="ww-exact">{tile.exact}</span></div>'
+            f'<span class="ww-exact" data-exact="{tile.name}">{tile.exact}</span></div>'
             for tile in _tiles(state)
         )
         left, right = theme.bath_colors(state.chain.T_L, state.chain.T_R)
         # T_e lies the fraction C_R of the way from T_L to T_R, even when the two are equal.
         ghosts = "".join(f'<i class="ww-kept" style="left:{kept.C_R:.2%}"></i>' for kept in self._kept)
         ticks = "".join(f"<span>{as_html(tick)}</span>" for tick in _ticks(state))
-        warning = _warning(state)
+        warning = self._timely_warning(state)
         self._html.value = (
             f'<div class="ww-tiles">{tiles}</div>'
             f'<div class="ww-gauge" role="img" '
@@ -110,6 +129,15 @@ class ReadoutView(View):
             f'<div class="ww-ticks">{ticks}</div>'
             + (f'<p class="ww-warning">{warning}</p>' if warning else "")
         )
+
+    def _timely_warning(self, state: SteadyState) -> str:
+        if self._watched and self._cost > _QUICK and state is not self._painted:
+            self._unfinished = True
+            return "Finding out how long this chain takes to settle…"
+        start = time.thread_time()
+        warning = _warning(state)
+        self._cost = max(time.thread_time() - start, self._cost / 4)
+        return warning
 
     def _numbers(self, state: SteadyState) -> dict[str, Any]:
         return {"C_L": round(state.C_L, 9), "C_R": round(state.C_R, 9), "T_e": state.T_e}

@@ -36,6 +36,8 @@ _POINTS = 49
 _COARSE_FIRST = sorted(range(_POINTS), key=lambda index: -math.gcd(index, 16))
 _BATCHED = 8  # up to this many masses, a whole curve is one quick call
 _EDIT_BUDGET, _IDLE_BUDGET = 0.015, 0.1  # seconds of solving after an edit, and in each later slice
+_SOLVED_IN_A_DRAG = 40  # masses; on a longer chain even one point might hold up a drag
+_PATIENCE = 1.0  # seconds for one point, past which the user is asked before the next
 
 
 def _parameters(N: int) -> dict[str, str]:
@@ -93,15 +95,25 @@ class _Curve:
         self._y = {name: np.full(_POINTS, np.nan) for name in _QUANTITIES}
         self.waiting = list(_COARSE_FIRST)
         self.refusal = ""
+        self.cost = 0.0  # seconds that the last step took
 
     def advance(self) -> None:
         count = _POINTS if self._chain.N <= _BATCHED else 1
         batch, self.waiting = self.waiting[:count], self.waiting[count:]
         axis: dict[str, Any] = {self._parameter: self._x[batch]}
-        result = sweep(self._chain, progress=False, **axis)
-        for name, values in self._y.items():
-            values[batch] = getattr(result, name)
-        self.refusal = self.refusal or next(iter(result.refused.values()), "")
+        start = time.thread_time()
+        try:
+            if self._parameter in ("T_L", "T_R") and count == 1:  # this borrows the chain's own solution
+                result: Any = self._chain.replace(**{self._parameter: self._x[batch[0]]}).steady_state()
+            else:
+                result = sweep(self._chain, progress=False, **axis)
+                self.refusal = self.refusal or next(iter(result.refused.values()), "")
+        except ChainError as error:
+            self.refusal = self.refusal or str(error).rpartition("The first: ")[2]
+        else:
+            for name, values in self._y.items():
+                values[batch] = getattr(result, name)
+        self.cost = time.thread_time() - start
 
     def points(self, quantity: str, state: SteadyState) -> tuple[Array, Array]:
         """Return the solved points, with the state's own among them so that its marker is on the curve."""
@@ -116,7 +128,8 @@ class _Curve:
 class SweepView(View):
     """One quantity against one parameter, all else held fixed, with the present value marked.
 
-    On a long or hard chain the curve fills in, coarse to fine, between edits.
+    On a long or hard chain the curve fills in, coarse to fine, between edits. If one point takes over a
+    second, the view asks before it goes on.
 
     Parameters
     ----------
@@ -143,6 +156,7 @@ class SweepView(View):
 
     _title = "Parameter sweep"
     _options = ("quantity", "parameter")
+    _patient = False
 
     @traitlets.validate("parameter")
     def _check_parameter(self, proposal: traitlets.Bunch) -> str:
@@ -159,13 +173,20 @@ class SweepView(View):
         self._menu = ipywidgets.Dropdown(description="against")
         self._menu.observe(self._guarded(self._chosen), "value")
         self._offered = 0
-        return [self._bind(ipywidgets.Dropdown(options=options, description="Plot"), "quantity"), self._menu]
+        self._go_on = ipywidgets.Button(description="Keep solving", layout={"display": "none"})
+        self._go_on.on_click(self._guarded(self._persist))
+        quantity = self._bind(ipywidgets.Dropdown(options=options, description="Plot"), "quantity")
+        return [quantity, self._menu, self._go_on]
 
     def _build(self) -> list[Plot]:
         self._plot = Plot(self._title, height=240, picture_width=520)
         self._curves: dict[object, _Curve] = {}
-        self._cost = 0.0
+        self._finished: dict[tuple[str, str], tuple[Array, Array]] = {}  # the last whole curve, by its axes
         return [self._plot]
+
+    def _persist(self, button: ipywidgets.Button) -> None:
+        self._patient = True
+        self._repaint()
 
     def _chosen(self, change: traitlets.Bunch) -> None:
         if not self._painting:
@@ -186,17 +207,30 @@ class SweepView(View):
             key: self._curves.get(key) or _Curve(state.chain, self.parameter, x)
             for key, state in zip(keys, states, strict=True)
         }
-        N = states[0].chain.N
-        budget = _EDIT_BUDGET if edited else _IDLE_BUDGET
-        if edited and N > _BATCHED and (N > 300 or self._cost > _IDLE_BUDGET):
-            budget = 0  # even one point would hold up the drag
+        self._patient = self._patient and not edited
+        budget = _IDLE_BUDGET
+        if edited:
+            budget = _EDIT_BUDGET if max(state.chain.N for state in states) <= _SOLVED_IN_A_DRAG else 0
         deadline = time.perf_counter() + budget
         for curve in self._curves.values():
-            while curve.waiting and (start := time.perf_counter()) < deadline:
+            while self._is_due(curve) and time.perf_counter() < deadline:
                 curve.advance()
-                self._cost = time.perf_counter() - start
-        self._unfinished = any(curve.waiting for curve in self._curves.values())
+        self._unfinished = any(map(self._is_due, self._curves.values()))
         return [self._curves[key] for key in keys]
+
+    def _is_due(self, curve: _Curve) -> bool:
+        return bool(curve.waiting) and (self._patient or curve.cost < _PATIENCE)
+
+    def _progress(self, curves: list[_Curve]) -> str:
+        """Say what is missing from the curves, and offer to go on with any that is slow."""
+        paused = [curve for curve in curves if curve.waiting and not self._is_due(curve)]
+        self._go_on.layout.display = None if paused else "none"
+        if paused:
+            wait = sum(curve.cost * len(curve.waiting) for curve in paused)
+            return f"This chain is slow to solve: the rest takes about {math.ceil(wait / 60)} min."
+        if self._unfinished:
+            return "Still solving: the curve is filling in."
+        return curves[0].refusal and f"The curve stops where there is no answer. {curves[0].refusal}"
 
     def _paint(self, state: SteadyState) -> None:
         chain, quantity = state.chain, self.quantity
@@ -211,23 +245,26 @@ class SweepView(View):
             curve.points(quantity, each) for curve, each in zip(curves, states, strict=True)
         ]
         present, value = _present(chain, self.parameter), getattr(state, quantity)
-        heights = np.concatenate([[value], *(line[1] for line in lines)])
+        if not curves[0].waiting:
+            self._finished = {(quantity, self.parameter): own}
+        nothing = np.empty(0), np.empty(0)
+        before = self._finished.get((quantity, self.parameter), nothing) if curves[0].waiting else nothing
+        heights = np.concatenate([[value], *(line[1] for line in (*lines, before))])
         # The ends of the range are facts of the physics, which make curves comparable at a glance.
         limits = {"C_L": (0, 1), "T_e": (chain.T_L, chain.T_R), "heat_current": (0,)}[quantity]
         y = Scale.around(np.append(np.round(heights, 9) if quantity == "C_L" else heights, limits))
+        value = round(value, 9) if quantity == "C_L" else value
         now = "" if math.isnan(present) else f"now: {number(value)} at {number(present)}"
-        if self._unfinished:
-            caption = "Still solving: the curve is filling in."
-        elif curves[0].refusal:
-            caption = f"The curve stops where there is no answer. {curves[0].refusal}"
-        else:
-            caption = "" if now else "This chain's entries differ from each other, so it is not on the curve."
+        caption = self._progress(curves)
+        if not (caption or now):
+            caption = "This chain's entries differ from each other, so it is not on the curve."
         self._plot.show(
             x,
             Scale(y.low, y.high, _QUANTITIES[quantity]),
             [
                 Line([present] * 2, [y.low, y.high], theme.MUTED, width=1, dash="dashed"),
                 ghosts(kept),
+                Line(*before, theme.ACCENT, opacity=0.3, label="before this edit"),
                 Line(*own, theme.ACCENT, width=2.5),
                 Dots([present], [value], size=10, label=now),
             ],

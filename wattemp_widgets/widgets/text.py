@@ -8,7 +8,7 @@ import html
 import math
 import re
 
-_SCRIPT = re.compile(r"(?<=\S)([_^])(?:\{([^{}]*)\}|(\d+|[A-Za-z])(?![A-Za-z]))")
+_SCRIPT = re.compile(r"(?<=\S)(?<![a-z]{2})([_^])(?:\{([^{}]*)\}|(\d+|[A-Za-z])(?![A-Za-z]))")
 _BOLD = re.compile(r"\*\*(.+?)\*\*")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -37,6 +37,11 @@ def digits_between(low: float, high: float, digits: int = 4) -> int:
     if low == high:
         return digits
     return min(15, digits + max(0, math.floor(math.log10(max(abs(low), abs(high)) / abs(high - low)))))
+
+
+def rounded(value: float, error: float) -> float:
+    """Drop the digits of a value that lie below its error, so that no rounding noise is shown."""
+    return round(value, -math.ceil(math.log10(error))) + 0.0 if error > 0 else value
 
 
 def symbol(coordinate: str) -> str:

@@ -31,7 +31,8 @@ _NAMES = {
 
 def _quantities(state: SteadyState) -> tuple[dict[str, float], list[str]]:
     """Return the table's values, NaN where there is none, and the remarks that go under it."""
-    values, remarks = {}, []
+    values: dict[str, float] = {}
+    remarks: list[str] = []
     for name in _NAMES:
         try:
             values[name] = float(state.chain.N * state.T_e if name == "N_T_e" else getattr(state, name))
@@ -41,7 +42,7 @@ def _quantities(state: SteadyState) -> tuple[dict[str, float], list[str]]:
                 remarks.append(str(error))
     if not np.isclose(values["energy"], values["N_T_e"], rtol=1e-7, atol=0):
         remarks.append("E falls short of N T_e: drifting as a whole stores no potential energy.")
-    if np.isinf(values["entropy_production"]):
+    if np.isinf(values["entropy_production"]) and min(state.chain.T_L, state.chain.T_R) == 0:
         remarks.append("Heat that flows into a bath at zero temperature produces infinite entropy.")
     return values, remarks
 
@@ -100,9 +101,11 @@ class ThermodynamicsView(View):
 
     def _build(self) -> list[ipywidgets.Widget]:
         self._table = _Table(_dom_classes=["ww-table"])
-        self._plots = [Plot("Heat current", height=122), Plot("Entropy production", height=148)]
+        self._plots = [
+            Plot(name, height=190, picture_width=260) for name in ("Heat current", "Entropy production")
+        ]
         self._curves: dict[Chain, Array] = {}
-        return [self._table, ipywidgets.Box(self._plots, _dom_classes=["ww-pair"])]
+        return [self._table, *self._plots]
 
     def _paint(self, state: SteadyState) -> None:
         self._table.show(*_quantities(state))
@@ -118,8 +121,8 @@ class ThermodynamicsView(View):
             value, plot = getattr(state, name), self._plots[row - 1]
             label = name.replace("_", " ")
             plot.show(
-                Scale.around(everything[0], "T_L − T_R, at the same mean" if row == 2 else ""),
-                replace(Scale.around(np.append(everything[row], 0), label), divisions=5),
+                Scale.around(everything[0], "T_L − T_R, at the same mean"),
+                replace(Scale.around(np.append(everything[row], [0, value]), label), divisions=5),
                 [
                     ghosts([(curve[0], curve[row]) for curve in kept]),
                     Line(present[0], present[row], theme.ACCENT),
@@ -127,10 +130,6 @@ class ThermodynamicsView(View):
                 ],
                 description=f"{number(value)} at a temperature difference of {number(difference)}.",
             )
-
-    def _panels(self) -> list[picture.Panel]:
-        first, *plots = super()._panels()
-        return [first, picture.stacked(plots)] if plots else [first]
 
     def _numbers(self, state: SteadyState) -> dict[str, Any]:
         return {name: value for name, value in _quantities(state)[0].items() if name != "N_T_e"}

@@ -15,9 +15,11 @@ from ..core.chain import Chain
 from ..core.errors import ChainError
 from ..core.state import SteadyState
 from . import picture, theme
+from .plot import Plot
 from .text import as_html
 
 _MOST_KEPT = 6
+_SLOW = 0.25  # seconds; a view that took longer over one state sits out the rest of a drag
 _HERE = Path(__file__)
 
 
@@ -71,6 +73,8 @@ class View(ipywidgets.VBox):
         What is shown. It may be set to a `Chain` too, which is then solved.
     active : bool
         While false the view builds and computes nothing, as suits a hidden tab.
+    height : int or None
+        The height of the view's plots in pixels, from 120 to 2000; None leaves it to the view.
 
     Notes
     -----
@@ -80,9 +84,11 @@ class View(ipywidgets.VBox):
 
     state = traitlets.Any(None, allow_none=True)
     active = traitlets.Bool(True)
+    height = traitlets.Int(None, allow_none=True, min=120, max=2000)
 
     _title: ClassVar[str] = ""
     _options: ClassVar[tuple[str, ...]] = ()
+    _may_wait: ClassVar[bool] = True  # on a chain that is slow to paint, dim until the drag is over
 
     def __init__(self, source: Chain | SteadyState | None = None, **traits: Any) -> None:
         if unknown := sorted(name for name in traits if not self.has_trait(name)):
@@ -90,14 +96,16 @@ class View(ipywidgets.VBox):
         self._kept: list[SteadyState] = []
         self._failure = ""
         self._refusal = ""
-        self._open = self._painting = self._unfinished = False
+        self._open = self._painting = self._unfinished = self._watched = self._slow = False
         self._stale = True
+        self._painted: SteadyState | None = None
         self._body: ipywidgets.Box | None = None
         if source is not None:
             traits["state"] = source
         super().__init__(_dom_classes=["ww-view", f"ww-{type(self).__name__.lower()[:-4]}"], **traits)
         self._open = True
-        self.observe(self._repaint, ["state", *self._options])
+        self.observe(self._restate, "state")
+        self.observe(self._repaint, ["height", *self._options])
         self.observe(self._refresh, "active")
         self._refresh()
 
@@ -121,7 +129,7 @@ class View(ipywidgets.VBox):
         """Close the view and every widget that it made."""
         if getattr(self, "_open", False):
             self._open = False
-            self._kept = []
+            self._kept, self._painted = [], None
             close_parts(self)
         super().close()
 
@@ -137,7 +145,7 @@ class View(ipywidgets.VBox):
         return f"{type(self).__name__}({', '.join(parts)})"
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
-        if not self.active:
+        if not (self.active and self._open):
             return super()._repr_mimebundle_(**kwargs)
         return picture.mime_bundle(self, [self._panels()])
 
@@ -174,7 +182,10 @@ class View(ipywidgets.VBox):
         """Wrap an input callback so that its failure shows in the view; Jupyter would hide it."""
 
         def guarded(*arguments: Any) -> None:
-            with self._showing_failure():
+            if "ww-warned" in self._dom_classes:
+                self._fail("", "")
+            # The plots are still right, and the user may want to try again on them.
+            with self._showing_failure("ww-warned"):
                 callback(*arguments)
 
         return guarded
@@ -207,6 +218,8 @@ class View(ipywidgets.VBox):
         if not isinstance(source, Chain | SteadyState | None):
             raise ChainError(f"A view shows a Chain or a SteadyState, not {type(source).__name__}.")
         self._refusal = ""
+        if isinstance(self.state, SteadyState) and source == self.state.chain:
+            return self.state
         try:
             return source.steady_state() if isinstance(source, Chain) else source
         except ChainError as error:
@@ -214,6 +227,20 @@ class View(ipywidgets.VBox):
             if self.state is None:
                 self._repaint()
             return None
+
+    def _restate(self, change: traitlets.Bunch) -> None:
+        if self._slow and self._watched and self._open and self.active:
+            self._stale = True
+            if not self._failure:
+                self._set_mood("ww-waiting")
+            self._attendant.unfinished += 1
+        else:
+            self._repaint()
+
+    def _heard(self, attendant: _Attendant, message: object, buffers: object) -> None:
+        self._watched = True
+        if message == "more":
+            self._refresh()
 
     def _refresh(self, change: object = None) -> None:
         if self._open and self.active and (self._stale or self._unfinished):
@@ -224,45 +251,57 @@ class View(ipywidgets.VBox):
             return
         self._painting = True
         try:
-            first = self._body is None
-            if first:
-                frame = self._frame()
-            self._unfinished = False
-            with self._showing_failure():
-                self._stale = False
-                if self.state is None:
-                    raise ChainError(self._refusal or "Nothing to show yet: set state to a chain.")
-                self._paint(self.state)
-                self._fail("")
+            frame = self._frame() if self._body is None else None
+            self._paint_once()
+            while self._stale:  # something changed meanwhile, perhaps on another thread
+                self._paint_once()
             self._attendant.unfinished = self._attendant.unfinished + 1 if self._unfinished else 0
-            if first:
+            if frame:
                 # Only now: bqplot misses changes that arrive while it is laying out a figure.
                 self.children = frame
         finally:
             self._painting = False
 
+    def _paint_once(self) -> None:
+        state, start = self.state, time.thread_time()
+        self._stale = self._unfinished = False
+        with self._showing_failure("ww-failed"):
+            if state is None:
+                raise ChainError(self._refusal or "Nothing to show yet: set state to a chain.")
+            for plot in self._resizable:
+                plot.resize(self.height)
+            self._paint(state)
+            self._fail("", "")
+        if state is not self._painted:
+            self._slow = self._may_wait and self._painted is not None and time.thread_time() - start > _SLOW
+            self._painted = state
+
     def _frame(self) -> list[ipywidgets.Widget]:
         self._attendant = _Attendant(name=self._title)
-        self._attendant.on_msg(lambda *message: self._refresh())
+        self._attendant.on_msg(self._heard)
         self._message = ipywidgets.HTML(_dom_classes=["ww-message"])
         controls = self._controls()
         self._body = ipywidgets.Box(self._build(), _dom_classes=["ww-body"])
+        self._resizable = [part for part in widgets_in(self._body) if isinstance(part, Plot)]
         stage = ipywidgets.Box([self._body, self._message], _dom_classes=["ww-stage"])
         row = [ipywidgets.Box(controls, _dom_classes=["ww-controls"])] if controls else []
         return [self._attendant, *row, stage]
 
     @contextmanager
-    def _showing_failure(self) -> Iterator[None]:
+    def _showing_failure(self, mood: str) -> Iterator[None]:
         try:
             yield
         except ChainError as error:
-            self._fail(str(error))
+            self._fail(str(error), mood)
         except Exception as error:
             logging.getLogger(__name__).debug("%s failed", type(self).__name__, exc_info=True)
-            self._fail(f"This view could not be drawn. {type(error).__name__}: {error}")
+            self._fail(f"This view ran into a fault. {type(error).__name__}: {error}", mood)
 
-    def _fail(self, reason: str) -> None:
-        if reason != self._failure:
-            self._failure = reason
-            self._message.value = f'<p role="alert">{as_html(reason)}</p>' if reason else ""
-            (self.add_class if reason else self.remove_class)("ww-failed")
+    def _fail(self, reason: str, mood: str) -> None:
+        self._failure = reason if mood == "ww-failed" else ""
+        self._message.value = f'<p role="alert">{as_html(reason)}</p>' if reason else ""
+        self._set_mood(mood)
+
+    def _set_mood(self, mood: str) -> None:
+        others = (name for name in self._dom_classes if name not in ("ww-failed", "ww-warned", "ww-waiting"))
+        self._dom_classes: tuple[str, ...] = (*others, mood) if mood else tuple(others)
