@@ -1,0 +1,64 @@
+"""The exercise whose answer is a chain."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from ..core.chain import Chain
+from ..core.errors import ChainError
+from ..core.state import SteadyState
+from ..widgets.editor_edits import broken_lock, checked_locks
+from .exercises import Exercise
+from .result import RIGHT, Result, wrong
+
+
+class Build(Exercise):
+    """An exercise whose answer is any chain that meets a goal, made with the mouse or in code.
+
+    Parameters
+    ----------
+    goal : str
+        The task in a sentence, shown above the lab.
+    judge : function
+        Takes the answer's `SteadyState`. Returns a hint, or None if the goal is met.
+    start : Chain
+        What the lab opens with.
+    locked : list of str
+        What must stay as in `start`, named as for `ChainLab`. The check enforces it too.
+    views : list of str
+        The lab's views.
+    given : dict
+        The numbers to show the student.
+    """
+
+    def __init__(
+        self,
+        goal: str,
+        judge: Callable[[SteadyState], str | None],
+        *,
+        start: Chain,
+        locked: Sequence[str] = (),
+        views: Sequence[str] = ("readout", "profile"),
+        given: Mapping[str, Any] | None = None,
+    ) -> None:
+        super().__init__(given)
+        self.goal, self.start, self.views, self._hint = goal, start, tuple(views), judge
+        self.locked = checked_locks(locked)
+
+    def _judge(self, answer: Any) -> Result:
+        holds_chain = isinstance(getattr(answer, "chain", None), Chain)
+        chain = answer.chain if isinstance(answer, SteadyState) else answer
+        if not isinstance(chain, Chain):
+            # A lab is not an answer: the grader would see it as it opens, without the student's edits.
+            advice = " Use the exercise's own lab, or paste your chain as Python." if holds_chain else ""
+            return wrong(f"The answer must be a ww.Chain, not this {type(answer).__name__}.{advice}")
+        if broken := broken_lock(self.locked, self.start, chain):
+            return wrong(broken.replace("That would change", "Your chain changes").replace("lab", "exercise"))
+        try:
+            hint = self._hint(chain.steady_state())
+        except ChainError as error:
+            return wrong(str(error))
+        if hint is None:
+            return RIGHT
+        if not isinstance(hint, str) or not hint:
+            raise TypeError(f"judge must return a hint, or None for a right answer, not {hint!r}.")
+        return Result("unanswered", "This is still the starting chain.") if chain == self.start else wrong(hint)

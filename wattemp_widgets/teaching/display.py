@@ -1,0 +1,58 @@
+"""Feedback as HTML that suits any theme and needs no kernel. All text is escaped here."""
+
+import re
+from collections.abc import Iterable, Mapping
+from html import escape
+
+# The sign and the word carry the meaning; the colour only repeats it.
+_LOOKS = {
+    "right": ("✓ Right.", "#009e73"),
+    "wrong": ("✗ Not yet.", "#d55e00"),
+    "unanswered": ("○ Not answered.", "#9a9a9a"),
+}
+_SYMBOL = re.compile(r"\b([A-Zksuwmγ])_(L|R|e|N|\d+)\b")
+# MathJax would otherwise typeset whatever stands between two dollar signs in a student's text.
+_NO_MATH = "tex2jax_ignore mathjax_ignore"
+
+
+def text(words: str) -> str:
+    """Escape text, and lower the index of a symbol such as T_L."""
+    plain = escape(words).replace("$", "<span>$</span>")
+    return _SYMBOL.sub(r"\1<sub>\2</sub>", plain)
+
+
+def _card(content: str, color: str) -> str:
+    style = f"border-left:4px solid {color};background:{color}1a;padding:6px 10px;line-height:1.5"
+    return f'<div class="{_NO_MATH}" style="{style};overflow-wrap:anywhere">{content}</div>'
+
+
+def verdict(status: str, hint: str) -> str:
+    """Return the card that answers a check."""
+    word, color = _LOOKS[status]
+    return _card(f'<b class="ww-{status}">{word}</b> {text(hint)}', color)
+
+
+def notice(words: str, warning: bool = False) -> str:
+    """Return a card that informs or warns."""
+    return _card(text(words), "#e69f00" if warning else "#0072b2")
+
+
+def numbers(values: Mapping[str, object]) -> str:
+    """Return the card with a student's own numbers, named as in code."""
+    pairs = (f"<code>{escape(f'{name} = {value}')}</code>" for name, value in values.items())
+    return _card(f"<b>Your numbers:</b> {' &ensp; '.join(pairs)}", "#0072b2")
+
+
+def table(rows: Iterable[tuple[str, str, str]]) -> str:
+    """Return a table of exercises from their names, statuses and hints."""
+    lines = []
+    for name, status, hint in rows:
+        word, color = _LOOKS[status]
+        cells = [
+            (f"<code>{escape(name)}</code>", f"border-left:4px solid {color}"),
+            (f'<b class="ww-{status}">{word}</b>', "white-space:nowrap"),
+            (text(hint), ""),
+        ]
+        lines.append("".join(f'<td style="text-align:left;{css}">{html}</td>' for html, css in cells))
+    body = "".join(f"<tr>{line}</tr>" for line in lines)
+    return f'<table class="{_NO_MATH}" style="margin-left:0;table-layout:auto">{body}</table>'
