@@ -1,0 +1,136 @@
+// Small parts shared by the editor and the lab's bars: elements, buttons, keys, and the line to the kernel.
+
+const SVG = "http://www.w3.org/2000/svg";
+const LATE = 1200; // milliseconds without an answer before the user is told
+const LOST = 30000; // and before the next request is sent regardless
+
+const ICONS = {
+  play: "M5 3l8 5-8 5z",
+  pause: "M5.5 3v10M10.5 3v10",
+  step: "M3 3.5l7 4.5-7 4.5zM13 3v10",
+  rest: "M8 1.5v13M2.4 4.75l11.2 6.5M2.4 11.25l11.2-6.5M6.3 2.5L8 4l1.7-1.5M6.3 13.5L8 12l1.7 1.5",
+  plus: "M8 3v10M3 8h10",
+  minus: "M3 8h10",
+  remove: "M4 4l8 8M12 4l-8 8",
+  cut: "M5.5 10.5L12 2M10.5 10.5L4 2M6 12a2 2 0 1 0-4 0 2 2 0 0 0 4 0M14 12a2 2 0 1 0-4 0 2 2 0 0 0 4 0",
+  pin: "M8 10v4.5M4 10h8L10 7V2H6v5z",
+  undo: "M6 2.5L2.5 6 6 9.5M3 6h6.5a3.7 3.7 0 0 1 0 7.5H6",
+  redo: "M10 2.5L13.5 6 10 9.5M13 6H6.5a3.7 3.7 0 0 0 0 7.5H10",
+  file: "M8 2v8M5 7l3 3 3-3M2.5 11v2.5h11V11",
+};
+
+export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+
+// Set attributes, touching only those that change. `text` sets the content, and null removes an attribute.
+export function assign(element, attributes) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name === "text") {
+      if (element.textContent !== value) element.textContent = value;
+    } else if (value === null) element.removeAttribute(name);
+    else if (element.getAttribute(name) !== String(value)) element.setAttribute(name, value);
+  }
+  return element;
+}
+
+export const html = (parent, tag, attributes = {}) =>
+  parent.appendChild(assign(document.createElement(tag), attributes));
+
+export const svg = (parent, tag, attributes = {}) =>
+  parent.appendChild(assign(document.createElementNS(SVG, tag), attributes));
+
+export const flag = (on) => (on ? "" : null);
+
+// A button stays focusable while it has nothing to do, so that the keyboard does not lose its place.
+export function button(parent, face, action) {
+  const element = html(parent, "button", { type: "button", class: "ww-button" });
+  svg(svg(element, "svg", { viewBox: "0 0 16 16", "aria-hidden": true }), "path");
+  html(element, "span");
+  element.addEventListener("click", () => element.ariaDisabled === "true" || action());
+  return dress(element, face);
+}
+
+export function dress(element, { icon, text = "", name = text, tip = name, enabled = true }) {
+  const [picture, words] = element.children;
+  assign(picture, { hidden: flag(!icon) });
+  assign(picture.firstChild, { d: ICONS[icon] ?? "" });
+  assign(words, { text, hidden: flag(!text) });
+  return assign(element, { "aria-label": name, title: tip, "aria-disabled": !enabled });
+}
+
+// "undo" or "redo" for the keys that mean them. In a text field they are the field's own.
+export function historyKey(event) {
+  if (!(event.ctrlKey || event.metaKey) || event.altKey || event.target.dataset?.typing) return null;
+  const key = event.key.toLowerCase();
+  return key === "z" && !event.shiftKey ? "undo" : key === "z" || key === "y" ? "redo" : null;
+}
+
+// Keep JupyterLab's shortcuts, and its grab of the focus, out of `root`. Saving and running the cell pass.
+export function claimInput(root, signal) {
+  function claim(event) {
+    if (!root.contains(event.target)) return;
+    const running = event.key === "Enter" && (event.shiftKey || event.ctrlKey || event.metaKey);
+    const saving = event.key === "s" && (event.ctrlKey || event.metaKey);
+    assign(event.target, { "data-lm-suppress-shortcuts": running || saving ? null : true });
+  }
+  window.addEventListener("keydown", claim, { capture: true, signal });
+  root.addEventListener("mousedown", (event) => event.stopPropagation(), { signal });
+}
+
+// Call `callback` on a model's event for as long as the view lives.
+export function listen(model, event, callback, signal) {
+  model.on(event, callback);
+  signal.addEventListener("abort", () => model.off(event, callback));
+}
+
+// Requests go to the kernel in order and one at a time. While one is out, a drag's newer value replaces
+// its older one in the queue, so the kernel never falls behind the hand.
+export class Line {
+  constructor(model, signal, onChange = () => {}) {
+    Object.assign(this, { model, onChange, queue: [], out: null, late: false, timers: [] });
+    listen(model, "msg:custom", (reply, buffers) => this.receive(reply, buffers), signal);
+    signal.addEventListener("abort", () => this.timers.forEach(clearTimeout));
+  }
+
+  get busy() {
+    return this.out !== null;
+  }
+
+  // Resolves with the reply; with {failed: true} if the request was refused, replaced or lost.
+  ask(request, buffers = []) {
+    return new Promise((resolve) => {
+      const last = this.queue.at(-1)?.request;
+      if (last?.held && last.gesture === request.gesture) this.queue.pop().resolve({ failed: true });
+      this.queue.push({ request: { ...request, id: uniqueName() }, buffers, resolve });
+      if (!this.out) this.advance();
+    });
+  }
+
+  receive(reply, buffers) {
+    if (!this.out || reply.answers !== this.out.request.id) return;
+    this.out.resolve({ ...reply, buffers });
+    this.advance();
+  }
+
+  advance() {
+    this.timers.forEach(clearTimeout);
+    this.out = this.queue.shift() ?? null;
+    this.late = false;
+    if (this.out) {
+      const { request, buffers } = this.out;
+      const overdue = () => {
+        this.late = true;
+        this.onChange();
+      };
+      const lost = () => this.receive({ answers: request.id, failed: true }, []);
+      this.timers = [setTimeout(overdue, LATE), setTimeout(lost, LOST)];
+      try {
+        this.model.send(request, undefined, buffers);
+      } catch {
+        overdue(); // the kernel is gone
+      }
+    }
+    this.onChange();
+  }
+}
+
+export const uniqueName = () => Math.random().toString(36).slice(2);

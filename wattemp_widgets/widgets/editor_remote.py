@@ -1,0 +1,57 @@
+"""The kernel's side of the widgets that take requests from the browser; ``editor_parts.js`` is the other."""
+
+import logging
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import anywidget
+
+from ..core.errors import ChainError
+from . import theme
+
+Reply = tuple[dict[str, Any], list[bytes]]
+
+
+def _read(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+def script(*names: str) -> str:
+    """Join ES modules into the single one that anywidget loads. Their imports of each other are dropped."""
+    return "\n".join(re.sub(r"^import .*\n", "", _read(name), flags=re.MULTILINE) for name in names)
+
+
+def styles(*names: str) -> str:
+    """Return the theme and the look of the controls, followed by these style sheets."""
+    return theme.CSS + "".join(map(_read, ("editor_controls.css", *names)))
+
+
+class Remote(anywidget.AnyWidget):
+    """A widget that answers every request, even one that fails: the browser sends the next only then."""
+
+    def __init__(self, **traits: Any) -> None:
+        super().__init__(**traits)
+        self.on_msg(self._receive)
+
+    def _answer(self, request: dict[str, Any], buffers: Sequence[bytes]) -> Reply | None:
+        """Carry out a request, and return what the browser needs back."""
+        raise NotImplementedError
+
+    def _report(self, reason: str) -> None:
+        """Show why a request failed. Jupyter itself would show nothing."""
+        raise NotImplementedError
+
+    def _receive(self, widget: object, request: dict[str, Any], buffers: Sequence[bytes]) -> None:
+        reply: Reply | None = {"failed": True}, []
+        try:
+            reply = self._answer(request, buffers)
+        except ChainError as error:
+            self._report(str(error))
+        except Exception as error:
+            logging.getLogger(__name__).debug("%s failed", request.get("do"), exc_info=True)
+            self._report(f"Something went wrong. {type(error).__name__}: {error}")
+        finally:
+            content, payload = reply or ({}, [])
+            self.send({"answers": request.get("id"), **content}, payload)

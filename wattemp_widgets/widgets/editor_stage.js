@@ -1,0 +1,269 @@
+// The drawing of the chain. A long chain scrolls, and only the part in sight has elements.
+
+import { assign, clamp, flag, html, svg } from "./editor_parts.js";
+import { isLocked, sliderState, unitOf, written } from "./editor_values.js";
+
+const HEIGHT = 146;
+const AXIS = 62;
+const WALL = 7;
+const LEAST_PITCH = 33;
+const SWING = 0.11; // of the pitch, for a displacement of 1
+
+const level = (value, unit) => clamp(Math.log2(Math.abs(value) / unit), -5, 5);
+const point = (x, y) => `${x.toFixed(1)} ${y.toFixed(1)}`;
+
+// A coil between two points on the axis, with a straight lead at each end.
+function coil(from, to, turns, height) {
+  const lead = Math.max(0, (to - from) * 0.08);
+  const [start, span, count] = [from + lead, to - from - 2 * lead, Math.round((turns + 0.5) * 12)];
+  const loop = Math.min(height * 0.42, Math.max(0, span) / (turns * 1.6));
+  let path = `M${point(from, AXIS)}`;
+  for (let i = 0; i <= count; i++) {
+    const angle = (i / 12) * 2 * Math.PI;
+    const x = start + ((span - 2 * loop) * i) / count + loop * (1 - Math.cos(angle));
+    path += `L${point(x, AXIS - height * Math.sin(angle))}`;
+  }
+  return `${path}L${point(to, AXIS)}`;
+}
+
+function tether(anchor, x, bottom) {
+  let path = `M${point(anchor - 8, 5)}h16m-8 0`;
+  for (let i = 1; i < 8; i++) {
+    const swing = i === 1 || i === 7 ? 0 : i % 2 ? 4 : -4;
+    path += `L${point(anchor + ((x - anchor) * i) / 8 + swing, 5 + ((bottom - 5) * i) / 8)}`;
+  }
+  return `${path}L${point(x, bottom)}`;
+}
+
+function arrow(from, to, y, head) {
+  const back = Math.sign(from - to) * head;
+  return `M${point(from, y)}H${to.toFixed(1)}m${back} ${-head}l${-back} ${head}l${back} ${head}`;
+}
+
+export class Stage {
+  constructor(parent) {
+    this.box = html(parent, "div", { class: "ww-scene" });
+    this.root = svg(this.box, "svg", { height: HEIGHT, role: "group", "aria-label": "The chain" });
+    this.world = svg(this.root, "g");
+    this.baths = [0, 1].map(() => svg(this.world, "path", { class: "ww-water" }));
+    this.walls = svg(this.world, "path", { class: "ww-wall" });
+    this.layers = { spring: svg(this.world, "g"), pinning: svg(this.world, "g"), mass: svg(this.world, "g") };
+    this.modeArrows = svg(this.world, "path", { class: "ww-mode" });
+    this.heat = svg(this.root, "g", { class: "ww-heat", role: "img" });
+    [this.flow, this.head] = [0, 1].map(() => svg(this.heat, "path"));
+    this.heatLabel = svg(this.heat, "text", { y: HEIGHT - 6 });
+    this.overview = html(this.box, "canvas", { class: "ww-overview", height: 22, "aria-hidden": true });
+    this.overview.title = "The whole chain. Click or drag to move along it.";
+    this.items = new Map();
+    this.offset = 0;
+    this.displacements = [];
+  }
+
+  // Draw the chain at rest. `value(name)` gives a value, which may be that of an unfinished drag.
+  show(scene, value, selected) {
+    Object.assign(this, { scene, value, selected });
+    const width = (this.width = this.box.clientWidth);
+    if (width < 60) return;
+    this.pitch = Math.max(LEAST_PITCH, (width - 2 * WALL) / (scene.N + 1));
+    this.length = 2 * WALL + this.pitch * (scene.N + 1);
+    this.scrolls = this.length > width + 1;
+    this.offset = clamp(this.offset, 0, Math.max(0, this.length - width));
+    if (this.unitsOf !== scene) {
+      this.units = { spring: unitOf(scene.springs), mass: unitOf(scene.masses) };
+      this.unitsOf = scene;
+    }
+    assign(this.world, { transform: `translate(${-this.offset})` });
+    assign(this.walls, { d: [0, this.length - WALL].map((x) => `M${x} 22h${WALL}v80h${-WALL}z`).join("") });
+    this.showBaths();
+    this.showItems();
+    this.showHeat();
+    this.move(this.displacements, this.pointing);
+  }
+
+  rest(i) {
+    return WALL + this.pitch * i;
+  }
+
+  radius(i) {
+    if (i < 1 || i > this.scene.N) return 0;
+    const usual = Math.min(17, 0.24 * this.pitch);
+    const size = usual * 2 ** (level(this.value(`mass_${i}`), this.units.mass) / 3.5);
+    return clamp(size, 3.5, Math.min(30, 0.38 * this.pitch));
+  }
+
+  // Each bath reaches out around its end mass, and is the denser the more friction it has.
+  showBaths() {
+    const { scene, pitch } = this;
+    const unit = unitOf([scene.gamma_L, scene.gamma_R]);
+    ["L", "R"].forEach((side, index) => {
+      const gamma = this.value(`gamma_${side}`);
+      const reach = WALL + pitch + (scene.N === 1 ? 0 : Math.min(0.48 * pitch, 52));
+      const [edge, way] = index ? [this.length, -1] : [0, 1];
+      const r = scene.N === 1 ? 0 : Math.min(16, pitch / 3);
+      const across = way * (reach - r);
+      const d = `M${edge} 0h${across}q${way * r} 0 ${way * r} ${r}V${124 - r}q0 ${r} ${-way * r} ${r}H${edge}z`;
+      const opacity = gamma ? 0.17 + 0.022 * level(gamma, unit) : 0;
+      assign(this.baths[index], { d, style: `fill:${scene.baths[index]};opacity:${opacity.toFixed(3)}` });
+    });
+  }
+
+  showItems() {
+    const { scene, pitch } = this;
+    const first = Math.max(0, Math.floor(this.offset / pitch) - 1);
+    const last = Math.min(scene.N, Math.ceil((this.offset + this.width) / pitch));
+    const wanted = new Set([this.selected]); // kept even out of sight, since it may hold the focus
+    for (let i = first; i <= last; i++) {
+      wanted.add(`spring_${i}`);
+      if (i > 0) wanted.add(`mass_${i}`);
+      if (i > 0 && this.value(`pinning_${i}`)) wanted.add(`pinning_${i}`);
+    }
+    for (const name of wanted) {
+      const item = this.items.get(name) ?? this.makeItem(name);
+      this.showItem(item, this.value(name));
+    }
+    for (const [name, { group }] of this.items) {
+      if (wanted.has(name)) continue;
+      if (group === document.activeElement) this.focus(this.selected);
+      group.remove();
+      this.items.delete(name);
+    }
+  }
+
+  makeItem(name) {
+    const [kind, place] = name.split("_");
+    const group = svg(this.layers[kind], "g", { class: `ww-part ww-${kind}` });
+    const item = { name, kind, i: Number(place), group, tip: svg(group, "title") };
+    item.hit = svg(group, "rect", { class: "ww-hit", rx: 7 });
+    item.body = svg(group, kind === "mass" ? "circle" : "path", { class: "ww-shape" });
+    item.grip = svg(group, "path", { class: "ww-grip" });
+    item.label = svg(group, "text");
+    if (kind === "mass") item.note = svg(group, "text", { class: "ww-faint", y: 118 });
+    this.items.set(name, item);
+    return item;
+  }
+
+  showItem(item, value) {
+    const { scene, pitch } = this;
+    const { kind, i, name } = item;
+    const roomy = pitch > 78;
+    const short = (symbol, number) => (roomy ? `${symbol} = ` : "") + written(number, pitch > 48 ? 3 : 2);
+    const half = (at) => (at < 1 || at > scene.N ? 0 : Math.max(this.radius(at) + 2, Math.min(30, pitch / 4)));
+    const x = this.rest(i) + (kind === "spring" ? pitch / 2 : 0);
+    let words = written(value, 4);
+    let grip = "";
+    if (kind === "spring") {
+      const [left, right] = [this.rest(i) + half(i), this.rest(i + 1) - half(i + 1)];
+      const stiffness = level(value, this.units.spring);
+      const gone = i === 0 || i === scene.N ? "free" : "cut";
+      item.turns = clamp(Math.round((pitch / 24) * 2 ** (-stiffness / 8)), 2, 12);
+      assign(item.hit, { x: left, y: 22, width: right - left, height: 66 });
+      assign(item.body, { "stroke-width": value ? Math.min(1.7, pitch / 32) * 2 ** (stiffness / 3) : 1 });
+      assign(item.label, { x, y: 36, text: value ? short("k", value) : gone });
+      if (!value) words = gone === "cut" ? "cut" : "free end";
+      if (roomy) grip = `M${x - 4} 19l4-4 4 4M${x - 4} 91l4 4 4-4`;
+    } else if (kind === "mass") {
+      const temperature = scene.temperatures[i - 1];
+      assign(item.hit, { x: x - half(i), y: 30, width: 2 * half(i), height: 62 });
+      assign(item.body, { cy: AXIS, r: this.radius(i), style: `fill:${scene.colors[i - 1]}` });
+      assign(item.label, { x, y: 105, text: short("m", value) });
+      assign(item.note, { x, text: roomy ? short("T", temperature) : "" });
+      words += `, at temperature ${written(temperature, 4)}`;
+      const reach = this.radius(i) + 5;
+      if (roomy && reach < 27) grip = `M${x - 4} ${AXIS - reach}l4-4 4 4M${x - 4} ${AXIS + reach}l4 4 4-4`;
+    } else {
+      assign(item.hit, { x: x - half(i), y: 1, width: 2 * half(i), height: 28 });
+      assign(item.body, { "stroke-width": 1.2 * 2 ** (level(value || 1, this.units.spring) / 4) });
+      assign(item.label, { x: x + 11, y: 15, text: pitch > 48 ? (roomy ? "pin " : "") + written(value, 2) : "" });
+    }
+    const locked = isLocked(scene, name);
+    const state = sliderState(scene, name, value, words);
+    assign(item.grip, { d: locked ? "" : grip });
+    assign(item.tip, { text: `${state["aria-label"]}: ${words}. ${locked ? "Locked." : "Drag up or down."}` });
+    assign(item.group, {
+      ...state,
+      tabindex: name === this.selected ? 0 : -1,
+      "data-selected": flag(name === this.selected),
+      "data-zero": flag(value === 0),
+      "data-negative": flag(value < 0),
+    });
+  }
+
+  showHeat() {
+    const { sign, text, size } = this.scene.current;
+    const middle = this.width / 2;
+    const [half, y] = [Math.min(150, middle - 10), HEIGHT - 10];
+    const words = text === "0" ? "no heat flows" : `heat current ${text}`;
+    const [tail, tip] = [middle - sign * half, middle + sign * half];
+    const gap = sign * Math.min(half - 12, 3.3 * words.length + 8);
+    const thickness = clamp(3 + Math.log10(size || 1e-9) * 1.2 + 0.8, 1, 5).toFixed(1);
+    const shaft = `M${tail} ${y}H${middle - gap}M${middle + gap} ${y}H${tip - sign * 3}`;
+    assign(this.flow, { d: sign ? shaft : "", "stroke-width": thickness });
+    assign(this.head, { d: sign ? arrow(tip - sign, tip, y, 6) : "", "stroke-width": Math.min(3, thickness) });
+    assign(this.heatLabel, { x: middle, text: words });
+    assign(this.heat, { "aria-label": sign ? `${words}, to the ${sign > 0 ? "right" : "left"}` : words });
+  }
+
+  // Put the masses at these displacements. `pointing` is a mode's shape to draw as arrows, or null.
+  move(displacements, pointing = null, time = this.time ?? 0) {
+    Object.assign(this, { displacements, pointing, time });
+    if (!this.pitch) return;
+    const { pitch, scene } = this;
+    const fits = displacements.length === scene.N;
+    const reach = Math.min(0.3 * pitch, 60); // masses never pass each other
+    const shift = (i) => reach * Math.tanh((displacements[i - 1] * SWING) / 0.3);
+    const at = (i) => this.rest(i) + (fits && i >= 1 && i <= scene.N ? shift(i) || 0 : 0);
+    let arrows = "";
+    for (const { kind, i, name, body, turns } of this.items.values()) {
+      if (kind === "mass") {
+        body.setAttribute("cx", at(i).toFixed(1));
+        const length = pointing ? pointing[i - 1] * Math.min(0.45 * pitch, 50) : 0;
+        if (Math.abs(length) > 2) arrows += arrow(this.rest(i), this.rest(i) + length, 88, 3);
+      } else if (kind === "pinning") {
+        body.setAttribute("d", tether(this.rest(i), at(i), AXIS - this.radius(i)));
+      } else {
+        const [from, to] = [at(i) + this.radius(i), at(i + 1) - this.radius(i + 1)];
+        const straight = `M${point(from, AXIS)}H${to.toFixed(1)}`;
+        body.setAttribute("d", this.value(name) ? coil(from, to, turns, Math.min(11, pitch / 5)) : straight);
+      }
+    }
+    assign(this.modeArrows, { d: arrows });
+    this.flow.setAttribute("stroke-dashoffset", (-(time * 0.03) % 14).toFixed(1));
+    this.showOverview(pointing ?? (fits ? displacements : []));
+  }
+
+  // The whole of a long chain: its colours, its displacements as a curve, and a frame around what is in sight.
+  showOverview(displacements) {
+    const { overview, scene, width } = this;
+    assign(overview, { hidden: flag(!this.scrolls), width });
+    if (!this.scrolls) return;
+    const pen = overview.getContext("2d");
+    const place = (i) => (this.rest(i) / this.length) * width;
+    for (let x = 0; x < width; x += 2) {
+      pen.fillStyle = scene.colors[clamp(Math.round((x / width) * (scene.N + 1)), 1, scene.N) - 1];
+      pen.fillRect(x, 0, 2, 22);
+    }
+    pen.beginPath();
+    const gain = this.pointing ? 9 : 4;
+    displacements.forEach((shift, i) => pen.lineTo(place(i + 1), 11 - clamp(gain * shift, -10, 10)));
+    const frame = [(this.offset / this.length) * width + 1, 1, Math.max(3, width ** 2 / this.length - 2), 20];
+    pen.rect(...frame);
+    for (const [strokeStyle, lineWidth] of [["#000", 3], ["#fff", 1.5]]) {
+      Object.assign(pen, { strokeStyle, lineWidth }).stroke();
+    }
+  }
+
+  scrollTo(offset) {
+    this.offset = offset;
+    this.show(this.scene, this.value, this.selected);
+  }
+
+  // Scroll as little as it takes to see the mass or spring with this number.
+  reveal(i) {
+    if (!this.pitch) return;
+    this.scrollTo(clamp(this.offset, this.rest(i + 2) - this.width, this.rest(i - 1.5)));
+  }
+
+  focus(name) {
+    this.items.get(name)?.group.focus({ preventScroll: true });
+  }
+}

@@ -1,0 +1,340 @@
+"""The lab: the editor and the views around one chain, with a history and files."""
+
+import html
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import ipywidgets
+import traitlets
+
+from ..core import chainfile
+from ..core.chain import Chain
+from ..core.errors import ChainError
+from . import picture
+from .editor import ChainEditor, summary
+from .editor_edits import broken_lock, checked_locks
+from .editor_picture import chain_panel
+from .editor_remote import Reply
+from .gaussian import GaussianView
+from .lab_bars import Tabs, Tools
+from .lab_keeping import Autosave, History, profile_table
+from .lab_views import checked_views, made
+from .map import MapView
+from .view import View, close_parts
+
+_ALWAYS_SHOWN = ("readout", "profile")
+
+
+class ChainLab(ipywidgets.VBox):
+    """A chain to build and watch, with views of its steady state.
+
+    Parameters
+    ----------
+    chain : Chain, optional
+        The chain to start from, and to reset to; by default the Wu-Wang chain.
+    views : list, optional
+        Names from ``"readout"``, ``"profile"``, ``"gaussian"``, ``"covariance"``, ``"thermodynamics"``,
+        ``"sweep"``, ``"map"``, ``"spectrum"``, ``"nonlinear"`` and ``"quantum"``, or views that you made,
+        which the lab then owns. The first two are always in sight, and the others are tabs. By default, all.
+    locked : list of str
+        What the user may not change by any means: ``"N"``, arguments of `Chain` such as ``"springs"`` and
+        ``"T_L"``, or single parts such as ``"spring_0"``, ``"mass_1"`` and ``"pinning_1"``.
+    autosave : str or path, optional
+        A chain file that is written after each edit, and from which the lab starts if it is there.
+        A file that the lab cannot open is never overwritten.
+
+    Attributes
+    ----------
+    chain : Chain
+        Set it, observe it or link it. Locks do not bind Python. A chain with no steady state raises
+        `ChainError`, and the lab keeps the last good one.
+    state : SteadyState
+        The chain's steady state; read-only.
+    locked : tuple of str
+    tab : str or None
+        The name of the view whose tab is open.
+    views : mapping
+        The views by name, as in ``lab.views["gaussian"].pair = ("x1", "x3")``.
+
+    Examples
+    --------
+    >>> lab = ChainLab(views=["readout"])
+    >>> lab.chain = lab.chain.replace(T_L=6)
+    >>> lab
+    ChainLab(N=3, C_L=0.4, T_e=3)
+    >>> lab.undo()
+    >>> lab.chain.T_L
+    2.0
+    """
+
+    chain = traitlets.Any()
+    state = traitlets.Any(read_only=True)
+    locked = traitlets.Any(())
+    tab = traitlets.Any(None, allow_none=True)
+
+    def __init__(
+        self,
+        chain: Chain | None = None,
+        *,
+        views: Iterable[str | View] | None = None,
+        locked: Iterable[str] = (),
+        autosave: str | os.PathLike[str] | None = None,
+    ) -> None:
+        entries = checked_views(views)
+        self._autosave = None if autosave is None else Autosave(autosave, self._check_saved)
+        editor = self._editor = ChainEditor(chain, locked)
+        self._first = editor.chain
+        self._history = History(editor.chain)
+        if self._autosave and (saved := self._autosave.read()):
+            editor.chain = saved
+            self._history = History(saved)
+        self._views = {name: made(entry) for name, entry in entries.items()}
+        self._tabbed = [name for name in self._views if name not in _ALWAYS_SHOWN]
+        self._comparing = self._spreading = False
+        self._map_drags = 0
+        self._links: list[Any] = []
+        self._watched: list[tuple[traitlets.HasTraits, Any, str]] = []
+        self._tools = Tools(self._answer, editor._report, compares=bool(self._views))
+        self._tabs = Tabs(self._answer, editor._report, titles=[name.title() for name in self._tabbed])
+        self._warning = ipywidgets.HTML(_dom_classes=["ww-lab-warning"])
+        self._page = ipywidgets.Box(_dom_classes=["ww-lab-page"])
+        super().__init__(_dom_classes=["ww-lab"], chain=editor.chain, locked=editor.locked)
+        self._wire()
+        self._follow()
+        self.tab = next(iter(self._tabbed), None)
+        self.children = self._arrange()
+        self._show_problem()
+
+    @property
+    def views(self) -> Mapping[str, View]:
+        """The views by name."""
+        return MappingProxyType(self._views)
+
+    def undo(self) -> None:
+        """Go back one edit, if there is one. A whole drag is one edit."""
+        self._history.travel(True, self._editor._propose)
+
+    def redo(self) -> None:
+        """Make the last undone edit again, if there is one."""
+        self._history.travel(False, self._editor._propose)
+
+    def reset(self) -> None:
+        """Go back to the chain that the lab was given. This can be undone."""
+        self._editor._propose(self._first)
+
+    def keep(self) -> None:
+        """Leave the present curves in every view as grey ghosts, to compare later chains with."""
+        self._compare(True)
+
+    def forget(self) -> None:
+        """Remove the ghosts."""
+        self._compare(False)
+
+    def save_picture(self, path: str | Path) -> None:
+        """Save a picture of the chain and the views in sight; the name ends in .png, .svg or .pdf."""
+        picture.save(self._rows(), path)
+
+    def close(self) -> None:
+        """Close the lab, its views, and every widget that they made."""
+        if getattr(self, "comm", None) is None:
+            return
+        self._save()
+        for link in self._links:
+            link.unlink()
+        for owner, callback, name in self._watched:
+            owner.unobserve(callback, name)
+        for part in *self._views.values(), self._editor:
+            part.close()
+        for whole in self._tabs, self._page, self:
+            close_parts(whole)
+        self._tabs.close()
+        self._page.close()
+        super().close()
+
+    def __repr__(self) -> str:
+        return f"ChainLab({summary(self.state)})"
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        return picture.mime_bundle(self, self._rows())
+
+    # Putting it together
+
+    def _arrange(self) -> list[ipywidgets.Widget]:
+        def box(name: str, *children: ipywidgets.Widget) -> list[ipywidgets.Box]:
+            return [ipywidgets.Box(children, _dom_classes=[f"ww-lab-{name}"])] if children else []
+
+        side = [self._views[name] for name in _ALWAYS_SHOWN if name in self._views]
+        for view in side:
+            view.active = True
+        main = [self._tabs, self._page] if len(self._tabbed) > 1 else [self._page] if self._tabbed else []
+        below = box("views", *box("side", *side), *box("main", *main))
+        return [self._tools, self._editor, self._warning, *below]
+
+    def _wire(self) -> None:
+        def watch(owner: traitlets.HasTraits, callback: Any, name: str) -> None:
+            owner.observe(callback, name)
+            self._watched.append((owner, callback, name))
+
+        editor, views = self._editor, self._views.values()
+        watch(editor, self._follow, "state")
+        watch(editor, self._save, "_gesture")
+        watch(editor, self._scatter, "_samples")
+        for view in views:
+            if isinstance(view, MapView):
+                watch(view, self._picked, "chain")
+                watch(view, self._map_dragged, "dragging")
+            if view.has_trait("shape"):
+                self._links.append(traitlets.dlink((view, "shape"), (editor, "shape")))
+        # The first Gaussian's pair is the one that the covariance picks.
+        gaussians = [view for view in views if isinstance(view, GaussianView)]
+        pickers = [view for view in views if view.has_trait("pair") and view not in gaussians]
+        for gaussian in gaussians[:1]:
+            self._links += [traitlets.link((gaussian, "pair"), (picker, "pair")) for picker in pickers]
+
+    # From the user to the chain
+
+    @traitlets.validate("chain")
+    def _check_chain(self, proposal: traitlets.Bunch) -> Chain:
+        return self._editor._check_chain(proposal)
+
+    @traitlets.validate("locked")
+    def _check_locks(self, proposal: traitlets.Bunch) -> tuple[str, ...]:
+        return checked_locks(proposal.value)
+
+    @traitlets.validate("tab")
+    def _check_tab(self, proposal: traitlets.Bunch) -> str | None:
+        if proposal.value not in (self._tabbed or [None]):
+            raise ChainError(f"tab must be one of this lab's tabs, {self._tabbed}, not {proposal.value!r}.")
+        return proposal.value
+
+    def _check_saved(self, chain: Chain) -> None:
+        if reason := broken_lock(self._editor.locked, self._first, chain):
+            raise ChainError(reason.replace("That", "Its chain", 1))
+        chain.steady_state()
+
+    @traitlets.observe("chain")
+    def _chain_set(self, change: traitlets.Bunch) -> None:
+        self._editor.chain = self.chain
+
+    @traitlets.observe("locked")
+    def _locks_set(self, change: traitlets.Bunch) -> None:
+        self._editor.locked = self.locked
+        self._offer()
+
+    def _picked(self, change: traitlets.Bunch) -> None:
+        view = change.owner
+        if self._spreading or change.new in (None, self.chain):
+            return
+        if view.dragging:
+            self._editor._gesture = "map", self._map_drags
+        try:
+            self._editor._propose(change.new)
+        except ChainError as error:
+            self._editor._report(str(error))
+            view.state = self.state
+        except Exception as error:  # of someone's observer, which the map would show as its own
+            self._editor._report(f"Something went wrong. {type(error).__name__}: {error}")
+
+    def _map_dragged(self, change: traitlets.Bunch) -> None:
+        if not change.new:
+            self._map_drags += 1
+            self._editor._gesture = None
+
+    def _answer(self, request: dict[str, Any], buffers: Sequence[bytes]) -> Reply | None:
+        match request["do"]:
+            case "undo" | "redo" | "reset" | "keep" | "forget" as tool:
+                getattr(self, tool)()
+            case "tab":
+                self.tab = self._tabbed[request["index"]]
+            case "open":
+                self._editor._propose(chainfile.loads(bytes(buffers[0]) if buffers else b""))
+                self._editor._say(f"Opened {request['name']}.")
+            case "python":
+                return {"text": f"chain = ww.{self.chain!r}"}, []
+            case "json":
+                name = self._autosave.path.name if self._autosave else "chain.json"
+                return {"name": name}, [chainfile.dumps(self.chain).encode()]
+            case "csv":
+                return {"name": "profile.csv"}, [profile_table(self.state).encode()]
+            case "png" | "svg" | "pdf" as format:
+                return {"name": f"lab.{format}"}, [picture.render(self._rows(), format)]
+        return None
+
+    # From the chain to all that shows it
+
+    def _follow(self, change: object = None) -> None:
+        state = self._editor.state
+        self._history.record(state.chain, self._editor._gesture)
+        if change is not None:
+            self._save()
+        self._spreading = True
+        try:
+            for view in self._views.values():
+                view.state = state
+        finally:
+            self._spreading = False
+        self._offer()
+        # Both hold their new values before any observer of either runs.
+        with self.hold_trait_notifications():
+            self.chain = state.chain
+            self.set_trait("state", state)
+
+    @traitlets.observe("tab")
+    def _open_tab(self, change: traitlets.Bunch) -> None:
+        view = self._views[self.tab]
+        if change.old:
+            self._views[change.old].active = False
+        self._tabs.index = self._tabbed.index(self.tab)
+        view.active = True
+        # Only the open tab is on the page, so no figure is ever laid out while it is hidden.
+        self._page.children = [view]
+        self._editor._sampling = isinstance(view, GaussianView)
+
+    def _scatter(self, change: traitlets.Bunch) -> None:
+        if isinstance(view := self._views.get(self.tab), GaussianView):
+            view.add_samples(change.new)
+
+    def _compare(self, keep: bool) -> None:
+        for view in self._views.values():
+            (view.keep if keep else view.forget)()
+        self._comparing = keep
+        self._offer()
+
+    def _offer(self) -> None:
+        """Enable the tools that have something to do, and the map if the locks let it move."""
+        chain, history = self._editor.chain, self._history
+
+        def allowed(chains: Sequence[Chain]) -> bool:
+            return bool(chains) and chains[-1] != chain and not broken_lock(self.locked, chain, chains[-1])
+
+        targets = {"undo": history.past, "redo": history.future, "reset": [self._first]}
+        enabled = [tool for tool, chains in targets.items() if allowed(chains)]
+        self._tools.enabled = enabled + ["forget"] * self._comparing
+        for view in self._views.values():
+            if isinstance(view, MapView):
+                view.locked = bool(self.locked) and not allowed([_somewhere_on_the_map(chain)])
+
+    def _save(self, change: object = None) -> None:
+        if self._autosave and self._editor._gesture is None and (self._history.past or self._history.future):
+            self._autosave.write(self._editor.chain)
+            self._show_problem()
+
+    def _show_problem(self) -> None:
+        problem = self._autosave.problem if self._autosave else ""
+        self._warning.value = f'<p role="alert">{html.escape(problem)}</p>' if problem else ""
+
+    def _rows(self) -> list[list[picture.Panel]]:
+        side = [
+            panel for name in _ALWAYS_SHOWN if name in self._views for panel in self._views[name]._panels()
+        ]
+        main = self._views[self.tab]._panels() if self.tab else []
+        row = [picture.stacked(side), *main] if side and main else side + main
+        return [[chain_panel(self.state, max(720, sum(panel.width for panel in row)))], row]
+
+
+def _somewhere_on_the_map(chain: Chain) -> Chain:
+    """Return a chain that differs from any other of the map in both ε and δ."""
+    return Chain.three_oscillator(epsilon=0.123456, delta=0.123456, T_L=chain.T_L, T_R=chain.T_R)

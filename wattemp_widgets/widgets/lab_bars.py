@@ -1,0 +1,46 @@
+"""The lab's two strips of controls: its tools, and its tabs."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import traitlets
+
+from ..core.chainfile import MAX_BYTES
+from .editor_remote import Remote, Reply, script, styles
+
+
+class _Bar(Remote):
+    _css = styles("lab.css")
+
+    def __init__(
+        self,
+        answer: Callable[[dict[str, Any], Sequence[bytes]], Reply | None],
+        report: Callable[[str], None],
+        **traits: Any,
+    ) -> None:
+        super().__init__(**traits)
+        self._callbacks = answer, report
+
+    def _answer(self, request: dict[str, Any], buffers: Sequence[bytes]) -> Reply | None:
+        return self._callbacks[0](request, buffers)
+
+    def _report(self, reason: str) -> None:
+        self._callbacks[1](reason)
+
+
+class Tools(_Bar):
+    """Undo, redo, reset, keep for comparison, and the file menu."""
+
+    _esm = script("editor_parts.js", "lab_tools.js")
+    #: The names of the tools that have something to do.
+    enabled = traitlets.List().tag(sync=True)
+    compares = traitlets.Bool(True).tag(sync=True)
+    most_bytes = traitlets.Int(MAX_BYTES).tag(sync=True)
+
+
+class Tabs(_Bar):
+    """The titles of the views that share one place."""
+
+    _esm = script("editor_parts.js", "lab_tabs.js")
+    titles = traitlets.List().tag(sync=True)
+    index = traitlets.Int(0).tag(sync=True)

@@ -1,0 +1,105 @@
+"""How the lab keeps work from being lost: its history, its autosave, and the profile as a table."""
+
+import os
+from collections import deque
+from collections.abc import Callable
+
+from ..core import chainfile
+from ..core.chain import Chain
+from ..core.errors import ChainError
+from ..core.state import SteadyState
+
+_MOST_STEPS = 500
+
+
+class History:
+    """The chains before and after the present one. All the changes of one gesture are one step."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.past: deque[Chain] = deque(maxlen=_MOST_STEPS)
+        self.future: deque[Chain] = deque()
+        self._present = chain
+        self._gesture: object = None
+        self._set_aside: deque[Chain] = deque()
+
+    def record(self, chain: Chain, gesture: object = None) -> None:
+        """Note a new present chain."""
+        if chain == self._present:
+            return
+        if gesture is None or gesture != self._gesture:
+            self.past.append(self._present)
+            self._set_aside, self.future = self.future, deque()
+        elif chain == self.past[-1]:  # a drag that is back at its start has changed nothing
+            self.past.pop()
+            self.future, gesture = self._set_aside, None
+        self._present, self._gesture = chain, gesture
+
+    def travel(self, back: bool, go: Callable[[Chain], None]) -> None:
+        """Take a step back or forward, if there is one. It is not taken if `go` raises."""
+        source, sink = (self.past, self.future) if back else (self.future, self.past)
+        if source:
+            sink.append(self._present)
+            self._present, self._gesture = source.pop(), None
+            try:
+                go(self._present)
+            except ChainError:
+                source.append(self._present)
+                self._present = sink.pop()
+                raise
+
+
+class Autosave:
+    """A file that follows the lab's chain. One that holds anything the lab cannot open is left alone."""
+
+    def __init__(self, path: str | os.PathLike[str], check: Callable[[Chain], None]) -> None:
+        # Absolute, so that a later change of directory does not move it.
+        self.path = chainfile._as_path(path).absolute()
+        #: Why the work is not being saved, or "".
+        self.problem = ""
+        self._check = check
+        self._known: Chain | None = None
+
+    def read(self) -> Chain | None:
+        """Return the file's chain if there is one that passes the check, noting any problem."""
+        self.problem = ""
+        if not os.path.lexists(self.path):
+            if not self.path.parent.is_dir():
+                self.problem = f"Your work is not being saved: there is no folder '{self.path.parent}'."
+            return None
+        try:
+            chain = chainfile.load(self.path)
+            if chain != self._known:
+                self._check(chain)
+        except ChainError as error:
+            reason = str(error).replace(str(self.path), self.path.name)
+            self.problem = (
+                f"Your work is not being saved, so as not to overwrite '{self.path.name}'. {reason} "
+                "Mend that file and run the cell again, or rename it and carry on."
+            )
+            return None
+        self._known = chain
+        return chain
+
+    def write(self, chain: Chain) -> None:
+        """Save a chain, unless the file has become one that `read` refuses."""
+        if self.read() != chain and not self.problem:
+            try:
+                chainfile.save(chain, self.path)
+                self._known = chain
+            except ChainError as error:
+                self.problem = f"Your work is not being saved. {error}"
+
+
+def profile_table(state: SteadyState) -> str:
+    """Return the temperature profile as CSV, one row a mass, with every digit."""
+    chain = state.chain
+    columns = {
+        "mass": chain.masses,
+        "pinning": chain.pinning,
+        "spring_left": chain.springs[:-1],
+        "spring_right": chain.springs[1:],
+        "left_weight": state.weights,
+        "temperature": state.temperatures,
+    }
+    rows = zip(range(1, chain.N + 1), *(values.tolist() for values in columns.values()), strict=True)
+    return "".join(",".join(map(str, row)) + "\n" for row in [("site", *columns), *rows])
