@@ -17,6 +17,7 @@ pytestmark = pytest.mark.parametrize("kind", KINDS)
 TRICKY = {
     "mirror": [6, 47, 245, 342],
     "near_mirror": [195],
+    "extreme_friction": [804],
     "negative_springs": [203],
     "wide_range": [124, 146, 312],
 }
@@ -28,7 +29,7 @@ def test_the_fast_route_agrees_with_the_precise_one(kind):
         solution = Solution(nasty_chain(kind, seed)._mechanics)
         compared += not isinstance(solution.route, PreciseSolution)
         assert_allclose(solution.weights, solution.precise.weights, 0, 3e-10)
-        assert_allclose(solution.route.conductance, solution.precise.conductance, 1e-6, 1e-300)
+        assert_allclose(solution.route.conductance, solution.precise.conductance, 1e-7, 1e-300)
         assert_allclose(solution.covariance, solution.precise.covariance()[0], 0, 1e-9)
     assert compared >= 5
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import eigh_tridiagonal, lapack
 
+from .deadline import check_time
 from .mechanics import Mechanics, digits
 from .numbers import Array, Numbers, as_decimal
 from .routh import MAX_PRECISE
@@ -199,6 +200,7 @@ class Modes:
         other.ends *= signs
         other._levels[fixed], other.ends[:, fixed] = self._levels[fixed], self.ends[:, fixed]
         other.vectors[:, fixed] = self.vectors[:, fixed]
+        other.ends *= 1 + 2 * np.resize(noise, (2, len(fixed)))  # even exact modes are rounded to floats
         return other
 
     def with_twins(self) -> "Modes":
@@ -253,6 +255,7 @@ class Modes:
             self._exact = {n: values[n] for n in chosen}
             self._fixed[chosen] = True
             for _ in range(5):  # Rayleigh quotient iteration
+                check_time()
                 vectors, ends, correction = _twist(diagonal, off, values[chosen])
                 values[chosen] += [Decimal(step) for step in correction]
                 self.vectors[:, chosen], self.ends[:, chosen] = vectors, ends
@@ -271,6 +274,7 @@ class Modes:
         """Bisect, by Sturm's count of the eigenvalues below a point, till the `merged` values stand apart."""
         step = Decimal("1e-12")
         while len(merged) and step > _FINEST_GAP / 1000:
+            check_time()
             below = (_quotients(diagonal, off, values[merged], sides=1)[:, 0] < 0).sum(axis=0)
             values[merged] += step * np.where(below <= merged, 1, -1).astype(object)
             step /= 2

@@ -29,6 +29,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .deadline import check_time
 from .errors import ChainError
 from .mechanics import Mechanics, digits, holds
 from .numbers import Array, Numbers, as_decimal
@@ -75,6 +76,7 @@ class Ladder(NamedTuple):
         current = np.array([self.drive * 0 + 1])
         previous = current[:0]
         for k in range(len(self.beta), -1 if b is None else 0, -1):
+            check_time()
             yield current
             following = np.concatenate([current[:1] * 0, current])  # s q_j = q_(j+1) - b_j q_(j-1)
             if b is not None:
@@ -95,6 +97,7 @@ def routh_table(D: Numbers) -> Iterator[Any]:
     """Yield g, b_(n-1), ..., b_1 for a monic D. All are positive exactly when every root has Re s < 0."""
     upper, lower = D[::-2], D[-2::-2]
     while len(lower):
+        check_time()
         yield lower[0]
         lower = lower * (1 / lower[0])
         rest = upper[1:].copy()
@@ -174,6 +177,7 @@ class PreciseSolution:
             lengths = np.array([(+norm).sqrt() for norm in rows[0][1]])
             sign = 1.0
             for k, (c, _, gain) in enumerate(rows):
+                check_time()
                 row = c * (lengths[: len(c)] * (+gain).sqrt())
                 if k and k % 2 == 0:
                     sign *= math.copysign(1, springs[k // 2])
