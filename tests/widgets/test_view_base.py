@@ -183,9 +183,9 @@ def test_a_bad_option_is_refused_by_name(View, options, cause):
 
 def test_height_sizes_the_plot():
     view = ww.MapView(height=200)
-    assert plots(view)[0].figure.layout.height == "200px"
-    view.height = None
-    assert plots(view)[0].figure.layout.height == "300px"
+    small = int(plots(view)[0].figure.layout.height[:-2])
+    view.height = 350
+    assert plots(view)[0].figure.layout.height == plots(view)[0].figure.layout.width == f"{small + 150}px"
 
 
 def test_an_error_in_an_observer_is_shown_as_text():

@@ -200,6 +200,7 @@ class GaussianView(View):
                 arrows,
             ],
             caption="\n".join(notes),
+            hint="The outlines lie one and two standard deviations out, and coincide in equilibrium.",
             description=f"{y.label} against {x.label}.",
         )
 
@@ -249,6 +250,6 @@ def _current(state: SteadyState, pair: tuple[str, str], steady: Blob, reach: Arr
     usual = _turning(state.chain.replace(T_L=state.T_e, T_R=state.T_e).steady_state(), pair)
     notes.append(
         f"Probability circulates **{'anticlockwise' if speed > 0 else 'clockwise'}** at "
-        f"{number(abs(speed), 2)} radians per unit time (Boltzmann: {number(abs(usual), 2)})."
+        f"{number(abs(speed), 2)} radians per unit time (Boltzmann:\u00a0{number(abs(usual), 2)})."
     )
-    return Line(*steady.arrows(speed < 0, reach), theme.WARNING, width=1.5, label="current")
+    return Line(*steady.arrows(speed < 0, reach), theme.FLOW, width=1.5, label="current")

@@ -78,11 +78,12 @@ class Scale:
     @cached_property
     def marks(self) -> dict[float, str]:
         """The ticks as ``{fraction of the axis: text}``."""
-        ticks = self._round_ticks() if self.ticks is None else self.ticks
+        ticks = self.round_ticks() if self.ticks is None else self.ticks
         places = np.round(self.fraction(list(ticks)), 4) + 0.0
         return {float(at): text for at, text in zip(places, ticks.values(), strict=True) if 0 <= at <= 1}
 
-    def _round_ticks(self) -> dict[float, str]:
+    def round_ticks(self) -> dict[float, str]:
+        """Return ``{value: text}`` for the round numbers on the axis."""
         low, high = sorted((self.low, self.high))
         if self.log:
             first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))

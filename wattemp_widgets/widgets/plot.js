@@ -79,7 +79,7 @@ function render({ model, el }) {
     }
     if (content.margin !== shown.margin || content.side !== shown.side) {
       area.style.margin = content.margin;
-      if (content.side) area.style.width = area.style.height = `${content.side}px`;
+      if (content.side) area.style.width = area.style.height = content.side;
       area.style.setProperty("--ww-left", area.style.marginLeft);
     }
     area.setAttribute("aria-label", content.name ?? "");
@@ -88,7 +88,21 @@ function render({ model, el }) {
   }
   update();
   model.on("change:content", update);
-  return () => model.off("change:content", update);
+
+  // The area speaks for the figure, which may reach the page before or after it.
+  const hideFigure = () => el.parentElement?.querySelector(".bqplot")?.setAttribute("aria-hidden", "true");
+  const joined = new MutationObserver(hideFigure);
+  const placed = new ResizeObserver(() => {
+    if (el.parentElement) joined.observe(el.parentElement, { childList: true });
+    hideFigure();
+  });
+  placed.observe(area);
+
+  return () => {
+    model.off("change:content", update);
+    joined.disconnect();
+    placed.disconnect();
+  };
 }
 
 export default { render };

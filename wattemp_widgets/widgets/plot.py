@@ -164,7 +164,8 @@ class Plot(ipywidgets.Box):
             scale_y=self._scales["y"],
             padding_y=0,
             display_toolbar=False,
-            layout={"height": f"{height}px", "width": "100%"},
+            # The margins are CSS: bqplot would take its own from the zero size of a hidden tab.
+            fig_margin=dict.fromkeys(("top", "right", "bottom", "left"), 0),
         )
         self._overlay = _Overlay(interactive=on_point is not None)
         self._overlay.observe(self._pointed, "pointer")
@@ -197,14 +198,16 @@ class Plot(ipywidgets.Box):
         for index, mark in enumerate(self._lines):
             self._show_stroke(mark, strokes[index] if index < len(strokes) else Line(), scene)
         self._show_shading(scene.shading)
-        self.figure.fig_margin = dict(zip(("top", "right", "bottom", "left"), scene.margins, strict=True))
         self.figure.marks = [self._image, *self._lines] if self._image else list(self._lines)
-        if self._square:
-            self.figure.layout.width = f"{self._width(scene)}px"
+        margin = " ".join(f"{pixels}px" for pixels in scene.margins)
+        side = f"{self._height - scene.margins[0] - scene.margins[2]}px"
+        with self.figure.layout.hold_sync():
+            self.figure.layout.margin, self.figure.layout.height = margin, side
+            self.figure.layout.width = side if self._square else "auto"
         self._overlay.content = {
             "name": as_speech(f"{self._name}. {description}".strip()),
-            "margin": " ".join(f"{pixels}px" for pixels in scene.margins),
-            "side": self._height - scene.margins[0] - scene.margins[2] if self._square else None,
+            "margin": margin,
+            "side": side if self._square else None,
             "legend": _legend(scene),
             "labels": _labels(scene),
             "caption": _paragraphs(caption) + (f'<p class="ww-hint">{as_html(hint)}</p>' if hint else ""),
@@ -213,7 +216,6 @@ class Plot(ipywidgets.Box):
     def resize(self, height: int | None) -> None:
         """Take another height, or the first one again; `show` must follow."""
         self._height = height or self._own_height
-        self.figure.layout.height = f"{self._height}px"
 
     def panel(self) -> picture.Panel:
         """Return the plot as a panel of a still picture."""

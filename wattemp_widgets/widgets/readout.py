@@ -32,6 +32,16 @@ class _Tile:
     exact: str
     color: str
 
+    def html(self) -> str:
+        """Return the tile. What is marked roomy is left out when the read-out is narrow."""
+        meaning = self.meaning.replace(" temperature", '<span class="ww-roomy"> temperature</span>')
+        return (
+            f'<div class="ww-tile"><span class="ww-name">'
+            f'<b style="color:{self.color}">{as_html(self.name)}</b> {meaning}</span> '
+            f'<span class="ww-value" data-quantity="{self.name}">{self.value}</span> '
+            f'<span class="ww-exact{" ww-roomy" * (self.name == "T_e")}">{as_html(self.exact)}</span></div>'
+        )
+
 
 def _weight(value: float) -> str:
     return number(value, 3) if 1e-9 < value < 5e-5 else f"{abs(value):.4f}"
@@ -48,7 +58,7 @@ def _tiles(state: SteadyState) -> list[_Tile]:
     return [
         _Tile("C_L", "left weight", _weight(state.C_L), exact[0], left),
         _Tile("C_R", "right weight", _weight(state.C_R), exact[1], right),
-        _Tile("T_e", "effective", T_e, "temperature", theme.ACCENT_TEXT),
+        _Tile("T_e", "effective temperature", T_e, "= C_L T_L + C_R T_R", theme.ACCENT_TEXT),
     ]
 
 
@@ -107,13 +117,7 @@ class ReadoutView(View):
         return [self._html]
 
     def _paint(self, state: SteadyState) -> None:
-        tiles = "".join(
-            f'<div class="ww-tile"><span class="ww-name">'
-            f'<b style="color:{tile.color}">{as_html(tile.name)}</b> {tile.meaning}</span> '
-            f'<span class="ww-value" data-quantity="{tile.name}">{tile.value}</span> '
-            f'<span class="ww-exact" data-exact="{tile.name}">{tile.exact}</span></div>'
-            for tile in _tiles(state)
-        )
+        tiles = "".join(tile.html() for tile in _tiles(state))
         left, right = theme.bath_colors(state.chain.T_L, state.chain.T_R)
         # T_e lies the fraction C_R of the way from T_L to T_R, even when the two are equal.
         ghosts = "".join(f'<i class="ww-kept" style="left:{kept.C_R:.2%}"></i>' for kept in self._kept)
@@ -148,7 +152,7 @@ class ReadoutView(View):
         state = self.state
 
         def paint(axes: "Axes") -> None:
-            for place, tile in zip((0.02, 0.38, 0.74), _tiles(state), strict=True):
+            for place, tile in zip((0.02, 0.3, 0.6), _tiles(state), strict=True):
                 picture.write(axes, place, 0.92, f"{tile.name} {tile.meaning}", tile.color)
                 picture.write(axes, place, 0.74, tile.value, size=20 * picture.POINTS)
                 picture.write(axes, place, 0.58, tile.exact, theme.MUTED)
@@ -165,7 +169,7 @@ class ReadoutView(View):
             ):
                 picture.write(axes, place, 0.08, tick, theme.MUTED, ha=side)
 
-        panels = [picture.Panel(paint, 330, 130)]
+        panels = [picture.Panel(paint, 380, 130)]
         if warning := _warning(state):
-            panels.append(picture.text_panel(warning, 330, theme.WARNING))
+            panels.append(picture.text_panel(warning, 380, theme.WARNING))
         return [picture.stacked(panels)]

@@ -27,6 +27,7 @@ COLD_TEXT = "var(--ww-cold-text)"
 ACCENT = "var(--ww-accent)"
 ACCENT_TEXT = "var(--ww-accent-text)"
 SECOND = "var(--ww-second)"
+FLOW = "var(--ww-flow)"
 WARNING = "var(--ww-warning)"
 CLEAR = "#00000000"
 

@@ -20,12 +20,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _NAMES = {
-    "energy": "Energy E",
+    "energy": "energy E",
     "N_T_e": "N × T_e",
-    "entropy": "Entropy S",
-    "free_energy": "Free energy F = E − T_e S",
-    "heat_current": "Heat current, left to right",
-    "entropy_production": "Entropy production",
+    "entropy": "entropy S",
+    "free_energy": "free energy E − T_e S",
+    "heat_current": "heat current →",
+    "entropy_production": "entropy production",
 }
 
 
@@ -65,11 +65,12 @@ class _Table(ipywidgets.HTML):
     def show(self, values: dict[str, float], remarks: list[str]) -> None:
         self._rows = [(name, _NAMES[name], number(value, 5)) for name, value in values.items()]
         self._remarks = remarks
-        rows = "".join(
-            f'<tr><th scope="row">{as_html(label)}</th><td data-quantity="{name}">{text}</td></tr>'
+        tiles = "".join(
+            f'<div class="ww-tile"><dt class="ww-name">{as_html(label)}</dt>'
+            f'<dd class="ww-value" data-quantity="{name}">{text}</dd></div>'
             for name, label, text in self._rows
         )
-        self.value = f"<table>{rows}</table>" + "".join(f"<p>{as_html(remark)}</p>" for remark in remarks)
+        self.value = f"<dl>{tiles}</dl>" + "".join(f"<p>{as_html(remark)}</p>" for remark in remarks)
 
     def panel(self) -> picture.Panel:
         def paint(axes: "Axes") -> None:
@@ -105,7 +106,7 @@ class ThermodynamicsView(View):
             Plot(name, height=190, picture_width=260) for name in ("Heat current", "Entropy production")
         ]
         self._curves: dict[Chain, Array] = {}
-        return [self._table, *self._plots]
+        return [self._table, ipywidgets.Box(self._plots, _dom_classes=["ww-row"])]
 
     def _paint(self, state: SteadyState) -> None:
         self._table.show(*_quantities(state))
@@ -120,9 +121,15 @@ class ThermodynamicsView(View):
         for row, name in enumerate(("heat_current", "entropy_production"), start=1):
             value, plot = getattr(state, name), self._plots[row - 1]
             label = name.replace("_", " ")
+            # A curve that runs off to infinity leaves the plot, or it would flatten all else.
+            heights = (
+                everything[row, abs(everything[0]) <= 0.8 * everything[0].max()]
+                if np.isinf(value)
+                else everything[row]
+            )
             plot.show(
                 Scale.around(everything[0], "T_L − T_R, at the same mean"),
-                replace(Scale.around(np.append(everything[row], [0, value]), label), divisions=5),
+                replace(Scale.around(np.append(heights, [0, value]), label), divisions=5),
                 [
                     ghosts([(curve[0], curve[row]) for curve in kept]),
                     Line(present[0], present[row], theme.ACCENT),
