@@ -12,7 +12,12 @@ const KEYS =
   "Left and right arrows move along the chain. Up and down change a value, and Enter types one. " +
   "Plus adds a mass, Delete removes one, C cuts a spring, P pins a mass, and Space pauses the motion.";
 
+const sliderAt = (element) =>
+  element?.closest("[data-name]") ?? element?.closest("[data-part]")?.querySelector("[data-name]");
+
 class Editor {
+  edits = 0; // unanswered requests, other than those that have a draft
+
   constructor(model, root, signal) {
     Object.assign(this, { model, root, gesture: null, drafts: new Map(), beforeZero: new Map() });
     const first = ["spring_1", "mass_1", "spring_0"];
@@ -33,6 +38,8 @@ class Editor {
     assign(this.stage.root, { "aria-description": KEYS });
 
     claimInput(root, signal);
+    // The press has put the focus on a slider, and the browser would take it off again.
+    row.addEventListener("mousedown", (event) => event.target.matches("input") || event.preventDefault());
     this.listenToPointer(row);
     this.listenToScrolling();
     row.addEventListener("keydown", (event) => this.press(event));
@@ -70,10 +77,11 @@ class Editor {
 
   showNotice() {
     const notice = this.model.get("_notice");
-    const editing = this.line.late && this.drafts.size + this.edits > 0;
-    const text = editing ? WAITING : (notice.text ?? this.player.still ?? "");
-    assign(this.notice, { text, "data-alarm": flag(notice.alarm && !editing) });
-    assign(this.root, { "data-busy": this.drafts.size + this.edits > 0 });
+    const busy = this.drafts.size + this.edits > 0;
+    const waiting = busy && this.line.late;
+    const text = waiting ? WAITING : (notice.text ?? this.player.still ?? "");
+    assign(this.notice, { text, "data-alarm": flag(notice.alarm && !waiting) });
+    assign(this.root, { "data-busy": busy });
   }
 
   select(name) {
@@ -88,8 +96,6 @@ class Editor {
   }
 
   // Edits
-
-  edits = 0;
 
   async edit(action, ...values) {
     this.edits++;
@@ -147,7 +153,7 @@ class Editor {
 
   listenToPointer(row) {
     row.addEventListener("pointerdown", (event) => {
-      const handle = event.target.closest("[data-name]");
+      const handle = sliderAt(event.target);
       if (!handle || event.button !== 0 || this.gesture) return;
       const { name } = handle.dataset;
       handle.focus({ preventScroll: true }); // first, so that a half-typed value goes to its own part
@@ -172,8 +178,10 @@ class Editor {
     for (const type of ["pointerup", "pointercancel", "lostpointercapture"]) {
       row.addEventListener(type, (event) => event.pointerId === this.gesture?.press?.pointerId && this.release());
     }
+    // Not every browser honours touch-action inside a drawing.
+    row.addEventListener("touchmove", (event) => this.gesture && event.preventDefault(), { passive: false });
     row.addEventListener("dblclick", (event) => {
-      const handle = document.elementFromPoint(event.clientX, event.clientY)?.closest("[data-name]");
+      const handle = sliderAt(document.elementFromPoint(event.clientX, event.clientY));
       if (handle) this.input(handle.dataset.name).focus();
     });
   }

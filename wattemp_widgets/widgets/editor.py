@@ -77,8 +77,8 @@ class ChainEditor(Remote):
     #: Whether anyone is watching `_samples`, the latest phase points of the motion.
     _sampling = traitlets.Bool(False).tag(sync=True)
     _samples = traitlets.Any()
-    #: Names the drag in progress; None between drags.
-    _gesture = traitlets.Any(None, allow_none=True)
+    #: Counts the edits that have come to their end.
+    _releases = traitlets.Int(0)
 
     def __init__(self, chain: Chain | None = None, locked: Iterable[str] = ()) -> None:
         chain = Chain.wu_wang() if chain is None else chain
@@ -87,7 +87,12 @@ class ChainEditor(Remote):
         edits.require_parts(chain, locks)
         self._revision = 0
         self._film: Film | None = None
+        # While a change is being made: the drag that it belongs to, and whether that goes on.
+        self._gesture: object = None
+        self._held = False
         self._slow_gesture: object = None
+        #: Asks a state, within a drag's time limit, for the costly parts that its watchers will need.
+        self._rehearse: Callable[[SteadyState], None] = lambda state: None
         super().__init__(chain=chain, locked=locks)
         self._follow()
         self.observe(self._follow, ["chain", "locked"])
@@ -187,13 +192,11 @@ class ChainEditor(Remote):
             if self._film and request["revision"] == self._revision:
                 self._samples = self._film.phase_points(buffers[0])
             return None
-        self._gesture = request.get("gesture")
-        held = bool(request.get("held"))
         try:
-            self._propose(_EDITS[request["do"]](self.chain, *request["with"]), held)
+            chain = _EDITS[request["do"]](self.chain, *request["with"])
+            self._propose(chain, request.get("gesture"), bool(request.get("held")))
         finally:
-            if not held:
-                self._gesture = None
+            self._releases += not request.get("held")
         return None
 
     def _shoot(self) -> Reply:
@@ -206,30 +209,36 @@ class ChainEditor(Remote):
             content, buffers = {"still": str(error)}, []
         return {"revision": self._revision, **content}, buffers
 
-    def _propose(self, chain: Chain, held: bool = False) -> None:
+    def _propose(self, chain: Chain, gesture: object = None, held: bool = False) -> None:
         """Make a change that the user asked for, or raise why not. A slow one waits for the drag's end."""
         if reason := edits.broken_lock(self.locked, self.chain, chain):
             raise ChainError(reason)
         if chain == self.chain:
             self._notice = {}
             return
-        slow = chain.N > _MOST_LIVE or (self._gesture is not None and self._gesture == self._slow_gesture)
-        if not held or not slow or chain._mechanics == self.chain._mechanics:
-            slow = not self._solve_in_time(chain, held)
-        if slow:
-            self._slow_gesture = self._gesture
+        known_slow = held and (chain.N > _MOST_LIVE or gesture == self._slow_gesture)
+        if known_slow or not self._solve_in_time(chain, held):
+            self._slow_gesture = gesture
             self._say("This chain is slow to solve, so the numbers will follow when you let go.")
-        else:
-            self.chain = chain
+            return
+        self._gesture, self._held = gesture, held
+        try:
+            with time_limit(_ON_RELEASE):  # for whatever the chain's watchers go on to compute
+                self.chain = chain
+        finally:
+            self._gesture, self._held = None, False
 
     def _solve_in_time(self, chain: Chain, held: bool) -> bool:
         try:
             with time_limit(_WHILE_HELD if held else _ON_RELEASE):
-                self._solved = chain.steady_state()
+                state = chain.steady_state()
+                if held:
+                    self._rehearse(state)
         except TooSlow as error:
             if held:
                 return False
             raise ChainError(f"{error} Use fewer masses, or set the chain from Python and wait.") from None
+        self._solved = state
         return True
 
 

@@ -11,13 +11,13 @@ const QUIET = 150; // milliseconds between requests for a new step
 const SAMPLE_PAUSE = 400;
 const SMALL = 30; // masses, up to which the motion follows a drag
 
-// Marsaglia's xorshift, made normal by the Box-Muller transform.
+// A counter through an integer hash, made normal by the Box-Muller transform.
 function normals(seed) {
   const uniform = () => {
-    seed ^= seed << 13;
-    seed ^= seed >>> 17;
-    seed ^= seed << 5;
-    return (seed >>> 0) / 2 ** 32;
+    let bits = (seed = (seed + 0x9e3779b9) | 0);
+    bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+    return (((bits ^ (bits >>> 16)) >>> 0) + 0.5) / 2 ** 32;
   };
   return () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
 }
@@ -37,7 +37,7 @@ const floats = (view) => new Float64Array(view.buffer.slice(view.byteOffset, vie
 
 export class Player {
   constructor(parent, editor, signal) {
-    Object.assign(this, { editor, signal, normal: normals(20240609), film: null, zeta: [], samples: [] });
+    Object.assign(this, { editor, signal, normal: normals(1), film: null, zeta: [], samples: [] });
     Object.assign(this, { phase: 1, clock: 0, steps: 0, sampled: 0, asked: -Infinity, inSight: false });
     this.playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
     const group = html(parent, "span", { class: "ww-group", role: "group", "aria-label": "Motion" });
@@ -63,7 +63,8 @@ export class Player {
 
   // Why this chain has no motion, if it has none.
   get still() {
-    return this.current ? this.film.still : undefined;
+    const { N, most } = this.editor.scene;
+    return this.current || N > most ? this.film?.still : undefined;
   }
 
   get current() {

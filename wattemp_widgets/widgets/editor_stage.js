@@ -121,9 +121,9 @@ export class Stage {
       const item = this.items.get(name) ?? this.makeItem(name);
       this.showItem(item, this.value(name));
     }
-    for (const [name, { group }] of this.items) {
+    for (const [name, { group, hit }] of this.items) {
       if (wanted.has(name)) continue;
-      if (group === document.activeElement) this.focus(this.selected);
+      if (hit === document.activeElement) this.focus(this.selected);
       group.remove();
       this.items.delete(name);
     }
@@ -131,13 +131,17 @@ export class Stage {
 
   makeItem(name) {
     const [kind, place] = name.split("_");
-    const group = svg(this.layers[kind], "g", { class: `ww-part ww-${kind}` });
+    const group = svg(this.layers[kind], "g", { class: `ww-part ww-${kind}`, "data-part": name });
     const item = { name, kind, i: Number(place), group, tip: svg(group, "title") };
-    item.hit = svg(group, "rect", { class: "ww-hit", rx: 7 });
     item.body = svg(group, kind === "mass" ? "circle" : "path", { class: "ww-shape" });
+    // The slider is this box, which holds still while the drawing moves.
+    item.hit = svg(group, "rect", { class: "ww-hit", rx: 7 });
     item.grip = svg(group, "path", { class: "ww-grip" });
-    item.label = svg(group, "text");
-    if (kind === "mass") item.note = svg(group, "text", { class: "ww-faint", y: 118 });
+    item.label = svg(group, "text", { "aria-hidden": true });
+    if (kind === "mass") {
+      item.shine = svg(group, "circle", { class: "ww-shine" });
+      item.note = svg(group, "text", { class: "ww-faint", y: 118, "aria-hidden": true });
+    }
     this.items.set(name, item);
     return item;
   }
@@ -165,6 +169,7 @@ export class Stage {
       const temperature = scene.temperatures[i - 1];
       assign(item.hit, { x: x - half(i), y: 30, width: 2 * half(i), height: 62 });
       assign(item.body, { cy: AXIS, r: this.radius(i), style: `fill:${scene.colors[i - 1]}` });
+      assign(item.shine, { cy: AXIS - 0.36 * this.radius(i), r: 0.36 * this.radius(i) });
       assign(item.label, { x, y: 105, text: short("m", value) });
       assign(item.note, { x, text: roomy ? short("T", temperature) : "" });
       words += `, at temperature ${written(temperature, 4)}`;
@@ -179,9 +184,9 @@ export class Stage {
     const state = sliderState(scene, name, value, words);
     assign(item.grip, { d: locked ? "" : grip });
     assign(item.tip, { text: `${state["aria-label"]}: ${words}. ${locked ? "Locked." : "Drag up or down."}` });
+    assign(item.hit, { ...state, tabindex: name === this.selected ? 0 : -1 });
     assign(item.group, {
-      ...state,
-      tabindex: name === this.selected ? 0 : -1,
+      "data-locked": flag(locked),
       "data-selected": flag(name === this.selected),
       "data-zero": flag(value === 0),
       "data-negative": flag(value < 0),
@@ -195,7 +200,7 @@ export class Stage {
     const words = text === "0" ? "no heat flows" : `heat current ${text}`;
     const [tail, tip] = [middle - sign * half, middle + sign * half];
     const gap = sign * Math.min(half - 12, 3.3 * words.length + 8);
-    const thickness = clamp(3 + Math.log10(size || 1e-9) * 1.2 + 0.8, 1, 5).toFixed(1);
+    const thickness = clamp(3.8 + 1.2 * Math.log10(size), 1, 5).toFixed(1);
     const shaft = `M${tail} ${y}H${middle - gap}M${middle + gap} ${y}H${tip - sign * 3}`;
     assign(this.flow, { d: sign ? shaft : "", "stroke-width": thickness });
     assign(this.head, { d: sign ? arrow(tip - sign, tip, y, 6) : "", "stroke-width": Math.min(3, thickness) });
@@ -213,9 +218,10 @@ export class Stage {
     const shift = (i) => reach * Math.tanh((displacements[i - 1] * SWING) / 0.3);
     const at = (i) => this.rest(i) + (fits && i >= 1 && i <= scene.N ? shift(i) || 0 : 0);
     let arrows = "";
-    for (const { kind, i, name, body, turns } of this.items.values()) {
+    for (const { kind, i, name, body, shine, turns } of this.items.values()) {
       if (kind === "mass") {
         body.setAttribute("cx", at(i).toFixed(1));
+        shine.setAttribute("cx", (at(i) - 0.3 * this.radius(i)).toFixed(1));
         const length = pointing ? pointing[i - 1] * Math.min(0.45 * pitch, 50) : 0;
         if (Math.abs(length) > 2) arrows += arrow(this.rest(i), this.rest(i) + length, 88, 3);
       } else if (kind === "pinning") {
@@ -264,6 +270,6 @@ export class Stage {
   }
 
   focus(name) {
-    this.items.get(name)?.group.focus({ preventScroll: true });
+    this.items.get(name)?.hit.focus({ preventScroll: true });
   }
 }

@@ -12,7 +12,9 @@ import traitlets
 
 from ..core import chainfile
 from ..core.chain import Chain
+from ..core.deadline import TooSlow
 from ..core.errors import ChainError
+from ..core.state import SteadyState
 from . import picture
 from .editor import ChainEditor, summary
 from .editor_edits import broken_lock, checked_locks
@@ -26,6 +28,7 @@ from .map import MapView
 from .view import View, close_parts
 
 _ALWAYS_SHOWN = ("readout", "profile")
+_ALWAYS_QUICK = 20  # masses
 
 
 class ChainLab(ipywidgets.VBox):
@@ -93,7 +96,7 @@ class ChainLab(ipywidgets.VBox):
             self._history = History(saved)
         self._views = {name: made(entry) for name, entry in entries.items()}
         self._tabbed = [name for name in self._views if name not in _ALWAYS_SHOWN]
-        self._comparing = self._spreading = False
+        self._comparing = self._spreading = self._unsaved = False
         self._map_drags = 0
         self._links: list[Any] = []
         self._watched: list[tuple[traitlets.HasTraits, Any, str]] = []
@@ -141,7 +144,6 @@ class ChainLab(ipywidgets.VBox):
         """Close the lab, its views, and every widget that they made."""
         if getattr(self, "comm", None) is None:
             return
-        self._save()
         for link in self._links:
             link.unlink()
         for owner, callback, name in self._watched:
@@ -179,8 +181,9 @@ class ChainLab(ipywidgets.VBox):
             self._watched.append((owner, callback, name))
 
         editor, views = self._editor, self._views.values()
+        editor._rehearse = self._rehearse
         watch(editor, self._follow, "state")
-        watch(editor, self._save, "_gesture")
+        watch(editor, self._save, "_releases")
         watch(editor, self._scatter, "_samples")
         for view in views:
             if isinstance(view, MapView):
@@ -224,24 +227,30 @@ class ChainLab(ipywidgets.VBox):
         self._editor.locked = self.locked
         self._offer()
 
+    def _rehearse(self, state: SteadyState) -> None:
+        """Compute what the views in sight will need, since that too may take the precise route."""
+        try:
+            if "readout" in self._views:
+                _ = state.relaxation_time
+            if state.chain.N > _ALWAYS_QUICK and self.tab in ("gaussian", "covariance", "thermodynamics"):
+                self._views[self.tab]._numbers(state)
+        except TooSlow:
+            raise
+        except ChainError:
+            pass  # the view will give the reason
+
     def _picked(self, change: traitlets.Bunch) -> None:
         view = change.owner
         if self._spreading or change.new in (None, self.chain):
             return
-        if view.dragging:
-            self._editor._gesture = "map", self._map_drags
         try:
-            self._editor._propose(change.new)
+            self._editor._propose(change.new, ("map", self._map_drags) if view.dragging else None)
         except ChainError as error:
             self._editor._report(str(error))
             view.state = self.state
-        except Exception as error:  # of someone's observer, which the map would show as its own
-            self._editor._report(f"Something went wrong. {type(error).__name__}: {error}")
 
     def _map_dragged(self, change: traitlets.Bunch) -> None:
-        if not change.new:
-            self._map_drags += 1
-            self._editor._gesture = None
+        self._map_drags += 1
 
     def _answer(self, request: dict[str, Any], buffers: Sequence[bytes]) -> Reply | None:
         match request["do"]:
@@ -268,7 +277,8 @@ class ChainLab(ipywidgets.VBox):
     def _follow(self, change: object = None) -> None:
         state = self._editor.state
         self._history.record(state.chain, self._editor._gesture)
-        if change is not None:
+        self._unsaved = change is not None
+        if not self._editor._held:
             self._save()
         self._spreading = True
         try:
@@ -318,8 +328,9 @@ class ChainLab(ipywidgets.VBox):
                 view.locked = bool(self.locked) and not allowed([_somewhere_on_the_map(chain)])
 
     def _save(self, change: object = None) -> None:
-        if self._autosave and self._editor._gesture is None and (self._history.past or self._history.future):
+        if self._autosave and self._unsaved:
             self._autosave.write(self._editor.chain)
+            self._unsaved = bool(self._autosave.problem)
             self._show_problem()
 
     def _show_problem(self) -> None:

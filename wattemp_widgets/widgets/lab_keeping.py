@@ -21,31 +21,33 @@ class History:
         self._present = chain
         self._gesture: object = None
         self._set_aside: deque[Chain] = deque()
+        self._journey: tuple[deque[Chain], deque[Chain]] | None = None
 
     def record(self, chain: Chain, gesture: object = None) -> None:
         """Note a new present chain."""
         if chain == self._present:
             return
-        if gesture is None or gesture != self._gesture:
+        if self._journey:
+            source, sink = self._journey
+            source.pop()
+            sink.append(self._present)
+        elif gesture is None or gesture != self._gesture:
             self.past.append(self._present)
             self._set_aside, self.future = self.future, deque()
         elif chain == self.past[-1]:  # a drag that is back at its start has changed nothing
             self.past.pop()
             self.future, gesture = self._set_aside, None
-        self._present, self._gesture = chain, gesture
+        self._present, self._gesture, self._journey = chain, gesture, None
 
     def travel(self, back: bool, go: Callable[[Chain], None]) -> None:
-        """Take a step back or forward, if there is one. It is not taken if `go` raises."""
+        """Have `go` bring back the chain one step away. The step is taken when that chain is recorded."""
         source, sink = (self.past, self.future) if back else (self.future, self.past)
         if source:
-            sink.append(self._present)
-            self._present, self._gesture = source.pop(), None
+            self._journey = source, sink
             try:
-                go(self._present)
-            except ChainError:
-                source.append(self._present)
-                self._present = sink.pop()
-                raise
+                go(source[-1])
+            finally:
+                self._journey = None
 
 
 class Autosave:

@@ -4,7 +4,6 @@ import difflib
 import reprlib
 from collections.abc import Iterable
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from ..core.errors import ChainError
@@ -27,7 +26,7 @@ NAMES = (
 def checked_views(views: Any) -> dict[str, str | View]:
     """Return each entry under its name. A second view of one kind is named ``"sweep 2"``."""
     if views is None:
-        views = [name for name in NAMES if find_spec(f"{__package__}.{name}")]
+        views = NAMES
     if isinstance(views, str | View):
         views = [views]
     if not isinstance(views, Iterable):
