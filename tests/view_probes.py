@@ -56,7 +56,7 @@ def markup(view):
 
 
 def words(view):
-    return html.unescape(re.sub(r"<[^>]*>", "", re.sub(r"</(p|span|dt|dd)>", " ", markup(view))))
+    return html.unescape(re.sub(r"<[^>]*>", "", re.sub(r"</(p|span)>", " ", markup(view))))
 
 
 def quantity(view, name):

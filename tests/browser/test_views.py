@@ -123,7 +123,7 @@ def test_no_control_moves_while_its_plot_stays_frozen(tab):
 
 
 def test_text_and_curves_stay_visible_after_a_theme_switch(tab):
-    faint = """views => views.flatMap(view => [...view.querySelectorAll("span, p, b, dd, dt, label, select")])
+    faint = """views => views.flatMap(view => [...view.querySelectorAll("span, p, b, label, select")])
         .filter(it => it.textContent.trim() && it.checkVisibility())
         .map(it => getComputedStyle(it).color.match(/[\\d.]+/g).slice(0, 3).map(Number))"""
     for theme, paper in ("dark", 17), ("light", 255):

@@ -178,7 +178,7 @@ class CovarianceView(View):
                 *(_cell_labels(values, largest) if size <= 6 and balanced is None else ()),
             ],
             caption="\n".join(notes),
-            hint="Click an entry, or use the arrow keys, to pick a pair of coordinates.",
+            hint="Click an entry, or use the arrow keys, to pick the pair for the Gaussian view.",
             description=entry,
         )
 

@@ -52,6 +52,39 @@ function listen(model, area) {
   });
 }
 
+// Hand each bqplot mark its share of the points, which the kernel sends for all of them at once.
+function initialize({ model }) {
+  const given = new Map();
+  async function give(id, shape, words) {
+    const before = given.get(id);
+    const same = (old, fresh) => old?.length === fresh.length && old.every((word, at) => word === fresh[at]);
+    const changes = {};
+    for (const [axis, name] of ["x", "y"].entries()) {
+      const part = words.subarray((axis * words.length) / 2, ((axis + 1) * words.length) / 2);
+      if (same(before?.shape, shape) && same(before[name], part)) continue;
+      const values = new Float32Array(part.slice().buffer);
+      const row = (_, at) => values.subarray(at * shape[1], (at + 1) * shape[1]);
+      changes[name] = shape.length === 1 ? values : Array.from({ length: shape[0] }, row);
+      given.set(id, { ...given.get(id), shape, [name]: part });
+    }
+    if (changes.x || changes.y) (await model.widget_manager.get_model(id)).set_state(changes);
+  }
+  function share() {
+    const { buffer, byteOffset, byteLength } = model.get("points");
+    if (!buffer) return;
+    // Compared as integers, since NaN is not equal to itself.
+    const words = new Int32Array(buffer.slice(byteOffset, byteOffset + byteLength));
+    let start = 0;
+    for (const [id, ...shape] of model.get("content").marks ?? []) {
+      const end = start + shape.reduce((count, size) => count * size, 2);
+      give(id, shape, words.subarray(start, end));
+      start = end;
+    }
+  }
+  model.on("change:points change:content", share);
+  share();
+}
+
 function render({ model, el }) {
   el.classList.add("ww-overlay");
   const area = part(el, "ww-area");
@@ -105,4 +138,4 @@ function render({ model, el }) {
   };
 }
 
-export default { render };
+export default { initialize, render };

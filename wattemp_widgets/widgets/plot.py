@@ -2,26 +2,28 @@
 
 The bqplot scales run from 0 to 1 for good, and data is mapped onto them here. A new range therefore
 sets off no cascade of redraws in the browser, and any magnitude or a log axis works alike. Each layer
-is one SVG path, and only the layers that changed are sent. Ticks are written by the overlay, with the
+is one SVG path, and a repaint is one message. Ticks are written by the overlay, with the
 other labels: bqplot's axes have no subscripts, and keep stale labels when ticks change quickly.
 """
 
 import io
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import anywidget
 import bqplot
 import ipywidgets
 import numpy as np
 import traitlets
-from numpy.typing import NDArray
 from PIL import Image
 
 from . import picture, theme
-from .layers import Dots, Layer, Line, Scale, Scene, Shading, Text, colors_of, joined, main_color
+from .layers import Dots, Layer, Line, Scale, Scene, Shading, Text, joined, main_color
+from .stroke import Stroke
 from .text import as_html, as_speech
+
+_UNIT = Scene(Scale(0, 1), Scale(0, 1), [])
 
 
 class _Overlay(anywidget.AnyWidget):
@@ -29,49 +31,17 @@ class _Overlay(anywidget.AnyWidget):
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     content = traitlets.Dict().tag(sync=True)
+    points = traitlets.Bytes().tag(sync=True)  # of every mark in content["marks"], as 32-bit floats
     interactive = traitlets.Bool(False).tag(sync=True)
     pointer = traitlets.Dict().tag(sync=True, echo_update=False)
     steps = traitlets.List([0, 0]).tag(sync=True, echo_update=False)
 
 
-def _curves(layer: Line | Dots, scene: Scene) -> NDArray[np.float32]:
-    """Return the x and y of a layer's bqplot mark. A dot is a path of one point, with round ends."""
-    points = np.array(np.broadcast_arrays(scene.x.fraction(layer.x), scene.y.fraction(layer.y)))
-    if points.size == 0:
-        return np.empty((2, 0), dtype=np.float32)
-    points = np.where(np.isnan(points).any(axis=0), np.nan, np.clip(points, -1e3, 1e3))
-    if isinstance(layer, Dots) or points.size == 2:
-        points = np.stack([points, np.full_like(points, np.nan)], axis=-1)
-        points = points.reshape((2, -1) if isinstance(layer.color, str) else (2, -1, 2))
-    # bqplot leaves a gap where y is NaN, but needs every x, and each curve's last y, to be a number.
-    for curve in points.reshape(2, -1, points.shape[-1]).swapaxes(0, 1):
-        drawn = np.flatnonzero(~np.isnan(curve[1]))
-        if drawn.size:
-            curve[:, drawn[-1] :] = curve[:, drawn[-1], None]
-        else:
-            curve[:] = -1
-    points[0] = np.nan_to_num(points[0])
-    return np.round(points, 5).astype(np.float32)
-
-
-def _grid_lines(scene: Scene) -> Line:
-    across, up = [scene.x.low, scene.x.high], [scene.y.low, scene.y.high]
-    lines = [([scene.x.value(place)] * 2, up) for place in scene.x.marks]
-    lines += [(across, [scene.y.value(place)] * 2) for place in scene.y.marks]
-    return Line(*joined(lines), theme.GRID, width=1)
-
-
-def _style(layer: Line | Dots, rows: int) -> dict[str, Any]:
-    line = layer if isinstance(layer, Line) else Line(width=layer.size)
-    return {
-        "colors": colors_of(layer) or [theme.INK],
-        "opacities": [layer.opacity] * rows,
-        "stroke_width": line.width,
-        "line_style": line.dash,
-        "fill": "inside" if line.fill else "none",
-        "fill_colors": [main_color(layer)] * rows,
-        "fill_opacities": [line.fill] * rows,
-    }
+@lru_cache(maxsize=16)
+def _grid_lines(across: tuple[float, ...], up: tuple[float, ...]) -> Line:
+    """Return lines at these fractions of the axes."""
+    lines = [([place] * 2, [0, 1]) for place in across]
+    return Line(*joined([*lines, *(([0, 1], [place] * 2) for place in up)]), theme.GRID, width=1)
 
 
 def _legend(scene: Scene) -> str:
@@ -155,7 +125,7 @@ class Plot(ipywidgets.Box):
         self._picture_width, self._own_height = picture_width, height
         self._on_point, self._on_step = on_point, on_step
         self._scales = {side: bqplot.LinearScale(min=0, max=1, allow_padding=False) for side in "xy"}
-        self._lines: list[bqplot.Lines] = []
+        self._lines: list[Stroke] = []
         self._image: bqplot.Image | None = None
         self._spare_image: ipywidgets.Image | None = None
         self._sent: dict[object, object] = {}
@@ -190,28 +160,33 @@ class Plot(ipywidgets.Box):
         ``description`` tells a screen reader what the plot shows.
         """
         scene = self.scene = Scene(x, y, layers, caption)
-        strokes = [layer for layer in layers if isinstance(layer, Line | Dots)]
+        strokes = [(layer, scene) for layer in layers if isinstance(layer, Line | Dots)]
         if self._grid:
-            strokes.insert(0, _grid_lines(scene))
+            strokes.insert(0, (_grid_lines(tuple(x.marks), tuple(y.marks)), _UNIT))
         while len(self._lines) < len(strokes):
-            self._lines.append(bqplot.Lines(scales=self._scales, enable_hover=False, interactions={}))
+            self._lines.append(Stroke(scales=self._scales, enable_hover=False, interactions={}))
         for index, mark in enumerate(self._lines):
-            self._show_stroke(mark, strokes[index] if index < len(strokes) else Line(), scene)
+            mark.show(*(strokes[index] if index < len(strokes) else (Line(), scene)))
         self._show_shading(scene.shading)
-        self.figure.marks = [self._image, *self._lines] if self._image else list(self._lines)
+        if (marks := [self._image, *self._lines] if self._image else list(self._lines)) != self.figure.marks:
+            self.figure.marks = marks
         margin = " ".join(f"{pixels}px" for pixels in scene.margins)
         side = f"{self._height - scene.margins[0] - scene.margins[2]}px"
-        with self.figure.layout.hold_sync():
-            self.figure.layout.margin, self.figure.layout.height = margin, side
-            self.figure.layout.width = side if self._square else "auto"
-        self._overlay.content = {
-            "name": as_speech(f"{self._name}. {description}".strip()),
-            "margin": margin,
-            "side": side if self._square else None,
-            "legend": _legend(scene),
-            "labels": _labels(scene),
-            "caption": _paragraphs(caption) + (f'<p class="ww-hint">{as_html(hint)}</p>' if hint else ""),
-        }
+        if self._is_new("box", (margin, side)):
+            with self.figure.layout.hold_sync():
+                self.figure.layout.margin, self.figure.layout.height = margin, side
+                self.figure.layout.width = side if self._square else "auto"
+        with self._overlay.hold_sync():
+            self._overlay.points = b"".join(mark.points.tobytes() for mark in self._lines)
+            self._overlay.content = {
+                "marks": [[mark.model_id, *mark.points.shape[1:]] for mark in self._lines],
+                "name": as_speech(f"{self._name}. {description}".strip()),
+                "margin": margin,
+                "side": side if self._square else None,
+                "legend": _legend(scene),
+                "labels": _labels(scene),
+                "caption": _paragraphs(caption) + (f'<p class="ww-hint">{as_html(hint)}</p>' if hint else ""),
+            }
 
     def resize(self, height: int | None) -> None:
         """Take another height, or the first one again; `show` must follow."""
@@ -219,7 +194,7 @@ class Plot(ipywidgets.Box):
 
     def panel(self) -> picture.Panel:
         """Return the plot as a panel of a still picture."""
-        scene = self.scene or Scene(Scale(0, 1), Scale(0, 1), [])
+        scene = self.scene or _UNIT
         return picture.scene_panel(
             scene, self._width(scene), self._height, grid=self._grid, beside=self._square
         )
@@ -239,18 +214,6 @@ class Plot(ipywidgets.Box):
         new = self._sent.get(key) != value
         self._sent[key] = value
         return new
-
-    def _show_stroke(self, mark: bqplot.Lines, layer: Line | Dots, scene: Scene) -> None:
-        points = _curves(layer, scene)
-        style = _style(layer, points.shape[1] if points.ndim == 3 else 1)
-        changes = style if self._is_new((mark, "style"), style) else {}
-        for name, values in zip("xy", points, strict=True):
-            if self._is_new((mark, name), (values.shape, values.tobytes())):
-                changes = {**changes, name: values}
-        if changes:
-            with mark.hold_sync():
-                for name, value in changes.items():
-                    setattr(mark, name, value)
 
     def _show_shading(self, shading: Shading | None) -> None:
         if shading is None and self._image is None:

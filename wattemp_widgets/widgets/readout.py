@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 # In units of the chain's own √(m/k). A million is days of watching the masses move.
 _NEVER = 1e6
-_QUICK = 0.05  # seconds; a relaxation time that takes longer to find waits for the end of a drag
+_QUICK = 0.004  # seconds; a relaxation time that takes longer to find waits for the end of a drag
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class ReadoutView(View):
 
     _title = "Weights and effective temperature"
     _may_wait = False
-    _cost = 0.0
+    _cost, _warned = 0.0, ""
 
     def _build(self) -> list[ipywidgets.HTML]:
         self._html = ipywidgets.HTML(_dom_classes=["ww-numbers"])
@@ -137,11 +137,11 @@ class ReadoutView(View):
     def _timely_warning(self, state: SteadyState) -> str:
         if self._watched and self._cost > _QUICK and state is not self._painted:
             self._unfinished = True
-            return "Finding out how long this chain takes to settle…"
+            return self._warned and "Checking again whether this state is ever reached…"
         start = time.thread_time()
-        warning = _warning(state)
-        self._cost = max(time.thread_time() - start, self._cost / 4)
-        return warning
+        self._warned = _warning(state)
+        self._cost = time.thread_time() - start if state.chain.N > 10 else 0
+        return self._warned
 
     def _numbers(self, state: SteadyState) -> dict[str, Any]:
         return {"C_L": round(state.C_L, 9), "C_R": round(state.C_R, 9), "T_e": state.T_e}

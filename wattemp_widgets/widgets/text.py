@@ -7,6 +7,7 @@ and ``**…**`` bold. The same label then serves the page, a picture and a scree
 import html
 import math
 import re
+from functools import lru_cache
 
 _SCRIPT = re.compile(r"(?<=\S)(?<![a-z]{2})([_^])(?:\{([^{}]*)\}|(\d+|[A-Za-z])(?![A-Za-z]))")
 _BOLD = re.compile(r"\*\*(.+?)\*\*")
@@ -49,6 +50,7 @@ def symbol(coordinate: str) -> str:
     return f"{coordinate[0]}_{coordinate[1:]}"
 
 
+@lru_cache(maxsize=512)
 def as_html(label: str) -> str:
     """Turn a label into HTML. Anything in it that looks like HTML stays text."""
 

@@ -66,11 +66,11 @@ class _Table(ipywidgets.HTML):
         self._rows = [(name, _NAMES[name], number(value, 5)) for name, value in values.items()]
         self._remarks = remarks
         tiles = "".join(
-            f'<div class="ww-tile"><dt class="ww-name">{as_html(label)}</dt>'
-            f'<dd class="ww-value" data-quantity="{name}">{text}</dd></div>'
+            f'<div class="ww-tile"><span class="ww-name">{as_html(label)}</span> '
+            f'<span class="ww-value" data-quantity="{name}">{text}</span></div>'
             for name, label, text in self._rows
         )
-        self.value = f"<dl>{tiles}</dl>" + "".join(f"<p>{as_html(remark)}</p>" for remark in remarks)
+        self.value = f'<div class="ww-six">{tiles}</div>' + "".join(f"<p>{as_html(it)}</p>" for it in remarks)
 
     def panel(self) -> picture.Panel:
         def paint(axes: "Axes") -> None:

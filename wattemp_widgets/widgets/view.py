@@ -96,7 +96,8 @@ class View(ipywidgets.VBox):
         self._kept: list[SteadyState] = []
         self._failure = ""
         self._refusal = ""
-        self._open = self._painting = self._unfinished = self._watched = self._slow = False
+        self._open = self._painting = self._unfinished = self._slow = False
+        self._watched = self._expecting = False  # whether a browser shows the view, and owes it a call
         self._stale = True
         self._painted: SteadyState | None = None
         self._body: ipywidgets.Box | None = None
@@ -233,13 +234,19 @@ class View(ipywidgets.VBox):
             self._stale = True
             if not self._failure:
                 self._set_mood("ww-waiting")
-            self._attendant.unfinished += 1
+            self._ask_to_be_called()
         else:
             self._repaint()
+
+    def _ask_to_be_called(self) -> None:
+        if not self._expecting:
+            self._expecting = True
+            self._attendant.unfinished += 1
 
     def _heard(self, attendant: _Attendant, message: object, buffers: object) -> None:
         self._watched = True
         if message == "more":
+            self._expecting = False
             self._refresh()
 
     def _refresh(self, change: object = None) -> None:
@@ -255,7 +262,10 @@ class View(ipywidgets.VBox):
             self._paint_once()
             while self._stale:  # something changed meanwhile, perhaps on another thread
                 self._paint_once()
-            self._attendant.unfinished = self._attendant.unfinished + 1 if self._unfinished else 0
+            if self._unfinished:
+                self._ask_to_be_called()
+            else:
+                self._expecting, self._attendant.unfinished = False, 0
             if frame:
                 # Only now: bqplot misses changes that arrive while it is laying out a figure.
                 self.children = frame

@@ -1,0 +1,71 @@
+// Stopwatches inside the page. Times run from the input event to the frame that follows the change.
+
+// Call back once the next frame is painted. A resize is reported in that very frame, even from within a
+// frame's callback, where requestAnimationFrame would wait for the one after.
+function afterPaint(callback) {
+  const sizes = new ResizeObserver(() => {
+    sizes.disconnect();
+    const channel = new MessageChannel();
+    channel.port1.onmessage = callback;
+    channel.port2.postMessage(null);
+  });
+  sizes.observe(document.body);
+}
+
+window.probe = {
+  // Time the next `input` event: `first` ends when all of `selectors` have changed, `last` when they rest.
+  arm(input, selectors, rest) {
+    const found = {};
+    function read(selector) {
+      if (!found[selector]?.isConnected) found[selector] = document.querySelector(selector);
+      return found[selector]?.outerHTML;
+    }
+    const seen = selectors.map(read);
+    const unchanged = new Set(selectors);
+    let start, first, last, timer;
+    this.result = new Promise((resolve) => {
+      function waitForRest() {
+        clearTimeout(timer);
+        if (start === undefined || first === undefined) return;
+        timer = setTimeout(() => {
+          observer.disconnect();
+          resolve({ first: first - start, last: Math.max(0, last - start) });
+        }, rest);
+      }
+      const observer = new MutationObserver(() => {
+        const changed = selectors.filter((selector, index) => {
+          const now = read(selector);
+          return now !== undefined && now !== seen[index] && (seen[index] = now);
+        });
+        if (!changed.length) return;
+        for (const selector of changed) unchanged.delete(selector);
+        const complete = !unchanged.size;
+        afterPaint(() => {
+          last = performance.now();
+          if (complete) first ??= last;
+          waitForRest();
+        });
+      });
+      for (const root of document.querySelectorAll(".ww-view, .widget-output")) {
+        observer.observe(root, { subtree: true, childList: true, attributes: true });
+      }
+      const started = (event) => {
+        start = event.timeStamp;
+        waitForRest();
+      };
+      addEventListener(input, started, { capture: true, once: true });
+    });
+  },
+
+  countFrames() {
+    const count = (this.count = { frames: 0, since: performance.now() });
+    const tick = () => this.count === count && (count.frames++, requestAnimationFrame(tick));
+    requestAnimationFrame(tick);
+  },
+
+  frameRate() {
+    const { frames, since } = this.count;
+    this.count = null;
+    return (1000 * frames) / (performance.now() - since);
+  },
+};
