@@ -61,4 +61,6 @@ class Build(Exercise):
             return RIGHT
         if not isinstance(hint, str) or not hint:
             raise TypeError(f"judge must return a hint, or None for a right answer, not {hint!r}.")
-        return Result("unanswered", "This is still the starting chain.") if chain == self.start else wrong(hint)
+        return (
+            Result("unanswered", "This is still the starting chain.") if chain == self.start else wrong(hint)
+        )

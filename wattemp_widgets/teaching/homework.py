@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _FROM_NOTEBOOK: Any = object()
-_PRACTICE = "These are practice numbers. Type your student id in the first cell and run the cells again."
+_PRACTICE = "These are practice numbers. Type your student id in the first cell, then run all cells."
 
 
 class NotPassed(AssertionError):
@@ -74,6 +74,7 @@ class Homework:
         self._step = student.nbgrader_step()
         self._typed_id = student.normal_id(student_id)
         self._id = student.submitter() if self._step == "autograde" else self._typed_id
+        self._seeded = False
         self._exercises: dict[str, Exercise] = {}
         self._benches: dict[str, Workbench] = {}
 
@@ -86,6 +87,7 @@ class Homework:
         """Return this student's one of `options`. It depends only on the id, `label` and `options`."""
         if not len(options):
             raise ValueError(f"There are no options to pick {label!r} from.")
+        self._seeded = True
         return options[student.draw(len(options), self._id, label)]
 
     def add(self, name: str, exercise: Exercise) -> None:
@@ -98,7 +100,7 @@ class Homework:
 
     def given(self, name: str) -> Given:
         """Return an exercise's numbers as attributes. A notebook shows them as a card."""
-        return (Given if self._id else _Practice)(**self._find(name).given)
+        return (_Practice if self._is_practice(name) else Given)(**self._find(name).given)
 
     def check(self, name: str, answer: Any = _FROM_NOTEBOOK) -> Result:
         """Check an answer, by default the notebook's variable `name`.
@@ -110,12 +112,12 @@ class Homework:
         if self._step and not result:
             verdict = "Wrong." if result.status == "wrong" else "Not answered."
             raise NotPassed(" ".join(filter(None, [verdict, result.hint, self._id_warning()])))
-        return result
+        return Result("right", _PRACTICE) if result and self._is_practice(name) else result
 
     def summary(self) -> Summary:
         """Check every exercise, and return the results by name. A notebook shows them as a table."""
         summary = Summary({name: self._check(name, _FROM_NOTEBOOK) for name in self._exercises})
-        summary.note = self._id_warning() if self._id else _PRACTICE
+        summary.note = _PRACTICE if any(map(self._is_practice, summary)) else self._id_warning()
         return summary
 
     def lab(self, name: str) -> "Workbench | None":
@@ -133,7 +135,8 @@ class Homework:
 
         if name in self._benches:
             self._benches.pop(name).close()
-        bench = self._benches[name] = Workbench(name, exercise, _notebook())
+        warning = _PRACTICE if self._is_practice(name) else ""
+        bench = self._benches[name] = Workbench(name, exercise, _notebook(), warning)
         return bench
 
     def _find(self, name: str) -> Exercise:
@@ -141,6 +144,9 @@ class Homework:
             names = ", ".join(f'"{known}"' for known in self._exercises)
             raise ValueError(f"Give the name of an exercise, in quotes: {names}.")
         return self._exercises[name]
+
+    def _is_practice(self, name: str) -> bool:
+        return self._seeded and not self._id and bool(self._find(name).given)
 
     def _check(self, name: str, answer: Any) -> Result:
         exercise = self._find(name)
@@ -158,7 +164,7 @@ class Homework:
         return result
 
     def _id_warning(self) -> str:
-        if self._id == self._typed_id:
+        if self._id == self._typed_id or not self._seeded:
             return ""
         return f"Graded with the numbers of {self._id!r}; the notebook's student id is {self._typed_id!r}."
 
@@ -166,11 +172,13 @@ class Homework:
         return f"Homework({self._id!r}: {', '.join(self._exercises)})"
 
     def _repr_html_(self) -> str:
+        if not self._seeded:
+            return display.notice("The exercises are ready.")
         if not self._id:
             words = (
                 "There is no student id, so you have practice numbers, which are not those of the grading."
             )
-            return display.notice(f"{words} Type your id above and run both cells again.", warning=True)
+            return display.notice(f"{words} Type your id above, then run all cells.", warning=True)
         words = f"The numbers below are those of “{self._id}”. Check the spelling: your grade rests on it."
         return display.notice(self._id_warning() or words, warning=bool(self._id_warning()))
 

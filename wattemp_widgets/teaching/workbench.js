@@ -2,13 +2,19 @@
 // The cell's text is the only thing that survives a restart, cleared outputs and nbgrader alike.
 
 const MARK = "  # written by the lab";
+const RECEIPTS = {
+  waiting: "Whatever you build here is written into the cell above, as your answer.",
+  written: "Your chain is written in the cell above. Save the notebook to keep it.",
+  failed: "Your chain is NOT in the notebook yet. Paste this line into the cell above, before the lab's line:",
+};
 
 /** Return [start, end, text]: the edit that puts `line` into a cell's source, or null for another cell. */
 function edit(source, name, line) {
   const call = new RegExp(`^[^\\s#].*\\.lab\\(\\s*(name\\s*=\\s*)?["']${name}["']`, "m").exec(source);
   if (!call) return null;
-  // Only a whole line of the lab's own, next to the call, is replaced: a student's code never is.
-  const own = new RegExp(`^(import [^;\\n]*; )?${name} = ww\\.Chain\\(.*\\)${MARK}\\n+(?![^])`, "m");
+  // Only the placeholder or the lab's own line, next to the call, is replaced: a student's code never is.
+  const mine = `(import [^;\\n]*; )?${name} = ww\\.Chain\\(.*\\)${MARK}`;
+  const own = new RegExp(`^(${mine}|# YOUR ANSWER HERE)\\n+(?![^])`, "m");
   const old = own.exec(source.slice(0, call.index));
   return [old ? old.index : call.index, call.index, `${line}${MARK}\n`];
 }
@@ -53,9 +59,7 @@ function render({ model, el }) {
     verdict.innerHTML = model.get("verdict");
     el.classList.toggle("ww-scribe-failed", failed);
     code.textContent = failed ? model.get("line") : "";
-    if (failed) receipt.textContent = "Your chain is NOT in the notebook yet. Paste this line at the top of the cell above:";
-    else if (model.get("line")) receipt.textContent = "Your chain is written in the cell above. Save the notebook to keep it.";
-    else receipt.textContent = "Whatever you build here is written into the cell above, as your answer.";
+    receipt.textContent = RECEIPTS[failed ? "failed" : model.get("line") ? "written" : "waiting"];
   }
   const events = "change:verdict change:line change:failed";
   model.on(events, show);

@@ -35,7 +35,7 @@ class _Scribe(anywidget.AnyWidget):
 class Workbench(ipywidgets.VBox):
     """A goal, a live verdict and a `ChainLab`, whose chain is the variable `name` of `variables`."""
 
-    def __init__(self, name: str, exercise: Build, variables: dict[str, Any]) -> None:
+    def __init__(self, name: str, exercise: Build, variables: dict[str, Any], warning: str = "") -> None:
         self._name, self._exercise, self._variables = name, exercise, variables
         answer = variables.get(name)
         chain = answer.chain if isinstance(answer, SteadyState) else answer
@@ -44,7 +44,8 @@ class Workbench(ipywidgets.VBox):
             self.lab = ChainLab(_opening(chain, exercise), **options)
         except ChainError:
             self.lab = ChainLab(exercise.start, **options)
-        self._scribe = _Scribe(name=name, goal=display.text(exercise.goal))
+        goal = display.text(exercise.goal) + (display.notice(warning, warning=True) if warning else "")
+        self._scribe = _Scribe(name=name, goal=goal)
         self._judge(exercise.start if answer is None else answer)
         super().__init__([self._scribe, self.lab], _dom_classes=["ww-workbench"])
         self.lab.observe(self._record, "state")

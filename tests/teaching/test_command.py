@@ -1,0 +1,197 @@
+"""The ``wattemp`` command, in this process and from real installations outside the checkout."""
+
+import json
+import os
+import shutil
+import site
+import socket
+import subprocess
+import sys
+import sysconfig
+import tarfile
+import urllib.request
+import venv
+import zipfile
+from pathlib import Path
+
+import pytest
+from jupyter_driver import poll
+
+from wattemp_widgets.teaching import command
+
+ROOT = Path(__file__).parents[2]
+COURSE = {
+    path.relative_to(ROOT / "notebooks").as_posix()
+    for pattern in ("0?_*.ipynb", "lab.ipynb", "homework/homework_?.ipynb")
+    for path in (ROOT / "notebooks").glob(pattern)
+}
+
+
+def files(folder):
+    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.fixture
+def launched(tmp_path, monkeypatch):
+    """The options with which JupyterLab would have been started."""
+    options = []
+    monkeypatch.setattr(command, "_launch", options.extend)
+    monkeypatch.chdir(tmp_path)
+    return options
+
+
+def test_copy_only_copies_the_course_and_starts_nothing(tmp_path, launched):
+    command.main(["--copy-only", "my course/é"])
+    assert files(tmp_path / "my course/é") == COURSE >= {"00_tour.ipynb", "homework/homework_3.ipynb"}
+    assert not launched
+
+
+def test_a_students_work_is_never_replaced_and_a_lost_notebook_comes_back(tmp_path, launched, capsys):
+    command.main([])
+    folder = tmp_path / "wattemp-course"
+    (folder / "homework/homework_1.ipynb").write_text("mine")
+    (folder / "lab.ipynb").write_text("")
+    (folder / "00_tour.ipynb").unlink()
+    command.main([])
+    assert (folder / "homework/homework_1.ipynb").read_text() == "mine"
+    assert (folder / "lab.ipynb").read_text() == ""
+    assert (folder / "00_tour.ipynb").read_bytes() == (ROOT / "notebooks/00_tour.ipynb").read_bytes()
+    assert f": 1 of {len(COURSE)} notebooks copied" in capsys.readouterr().out
+
+
+def test_running_inside_the_course_makes_no_second_one(tmp_path, launched, monkeypatch):
+    command.main(["--copy-only"])
+    monkeypatch.chdir("wattemp-course")
+    command.main([])
+    assert files(tmp_path / "wattemp-course") == COURSE
+
+
+@pytest.mark.parametrize(
+    ("arguments", "folder", "passed"),
+    [
+        ("", "wattemp-course", ""),
+        ("--port 8890", "wattemp-course", "--port 8890"),
+        ("--no-browser here --port=1", "here", "--no-browser --port=1"),
+        ("--ServerApp.ip localhost here -y", "here", "--ServerApp.ip localhost -y"),
+    ],
+)
+def test_unknown_options_go_to_jupyterlab(arguments, folder, passed, tmp_path, launched):
+    command.main(arguments.split())
+    opening = [f"--ServerApp.root_dir={tmp_path / folder}", "--LabApp.default_url=/lab/tree/00_tour.ipynb"]
+    assert launched == opening + passed.split()
+
+
+def test_the_first_notebook_is_found_under_another_root(launched):
+    command.main(["my course", "--notebook-dir", "."])
+    assert launched == ["--LabApp.default_url=/lab/tree/my%20course/00_tour.ipynb", "--notebook-dir", "."]
+
+
+def test_a_folder_that_cannot_be_used_is_explained(tmp_path, launched):
+    (tmp_path / "taken").write_text("mine")
+    with pytest.raises(SystemExit, match="is a file, not a folder"):
+        command.main(["taken"])
+    assert (tmp_path / "taken").read_text() == "mine"
+
+
+def test_a_misspelt_option_is_not_dropped_by_copy_only(tmp_path, launched, capsys):
+    with pytest.raises(SystemExit):
+        command.main(["--copy-only", "here", "--forse"])
+    assert "--forse" in capsys.readouterr().err
+    assert not files(tmp_path)
+
+
+def test_an_interrupted_copy_leaves_no_half_notebook(tmp_path, launched, monkeypatch):
+    def fail(path):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "read_bytes", fail)
+    with pytest.raises(SystemExit, match="No space left"):
+        command.main([])
+    assert not files(tmp_path)
+
+
+def call(*words, **options):
+    done = subprocess.run([*map(str, words)], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """A copy of the project, with what using a checkout leaves in it."""
+    folder = tmp_path_factory.mktemp("source")
+    for name in "wattemp_widgets", "notebooks", "instructor":
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in "pyproject.toml", "README.md", ".gitignore":
+        shutil.copy(ROOT / name, folder)
+    for name in "mine.json", "00_tour-Copy1.ipynb", "homework/homework_1 solved.ipynb":
+        (folder / "notebooks" / name).write_text("{}")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def wheel(source, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    call(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, source)  # by way of the sdist
+    return next(folder.glob("*.whl"))
+
+
+def install(requirement, folder):
+    """Install into a new environment that borrows this one's dependencies, and return its scripts."""
+    venv.create(folder, symlinks=os.name == "posix")
+    paths = sysconfig.get_paths("venv", vars={"base": folder, "platbase": folder})
+    Path(paths["purelib"], "borrowed.pth").write_text("\n".join(site.getsitepackages()))
+    python = shutil.which("python", path=paths["scripts"])
+    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"]
+    call(python, "-m", "pip", "install", *offline, requirement, cwd=folder)
+    where = call(python, "-c", "import wattemp_widgets as ww; print(ww.__file__)", cwd=folder)
+    assert Path(where.strip()).is_relative_to(folder)
+    return shutil.which("wattemp", path=paths["scripts"])
+
+
+def test_the_wheel_holds_the_package_and_the_course_and_nothing_else(wheel, source):
+    names = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
+    expected = files(source / "wattemp_widgets") | {f"notebooks/{name}" for name in COURSE}
+    assert names == {f"wattemp_widgets/{name}" for name in expected}
+
+
+def test_the_source_archive_holds_no_solutions(wheel):
+    with tarfile.open(next(wheel.parent.glob("*.tar.gz"))) as archive:
+        assert [name for name in archive.getnames() if "instructor" in name] == []
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_it_installs_from_a_git_url(source, tmp_path):
+    repository = shutil.copytree(source, tmp_path / "repository")
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"]
+    for step in ["init"], ["add", "."], ["commit", "-m", "Test"]:
+        call(*git, *step, cwd=repository)
+    wattemp = install(f"git+{repository.as_uri()}", tmp_path / "environment")
+    call(wattemp, "--copy-only", "course", cwd=tmp_path)
+    assert files(tmp_path / "course") == COURSE
+
+
+def test_from_a_wheel_it_opens_the_first_notebook(wheel, tmp_path):
+    wattemp = install(wheel, tmp_path / "environment")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    private = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR")
+    environment = os.environ | {name: str(tmp_path / name) for name in private}
+    environment |= {"JUPYTERLAB_DIR": str(Path(sys.prefix, "share/jupyter/lab")), "JUPYTER_TOKEN": "test"}
+    options = f"--no-browser --allow-root --ip 127.0.0.1 --port {port} --ServerApp.port_retries=0".split()
+    log = tmp_path / "log"
+    with log.open("w") as stream:
+        server = subprocess.Popen([wattemp, *options], cwd=tmp_path, env=environment, stderr=stream)
+    try:
+        poll(lambda: server.poll() is not None or f"127.0.0.1:{port}" in log.read_text(), "JupyterLab")
+        assert server.poll() is None, log.read_text()
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(f"http://127.0.0.1:{port}/?token=test") as page:
+            assert "/lab/tree/00_tour.ipynb" in page.url
+        with direct.open(f"http://127.0.0.1:{port}/api/contents/00_tour.ipynb?token=test") as reply:
+            assert json.load(reply)["content"]["cells"]
+    finally:
+        server.terminate()
+        server.wait()
+    assert files(tmp_path / "wattemp-course") == COURSE
