@@ -152,7 +152,8 @@ export class Inspector {
     assign(this.copy, { hidden: flag(isLocked(scene, this.main) || (!spring && scene.N === 1)) });
     const free = ["springs", "masses"].filter((list) => !scene.locked.includes(list));
     const nouns = free.map((list) => (list === "springs" ? "a spring" : "a mass")).join(" or ");
-    assign(this.hint, { text: nouns ? `Drag ${nouns} up or down.` : "The springs and masses are locked." });
+    const advice = nouns ? `Drag ${nouns} up or down.` : "The springs and masses are locked.";
+    assign(this.hint, { text: this.editor.player.shape ? "The arrows show the picked mode." : advice });
   }
 
   // The text field for a part.

@@ -70,7 +70,11 @@ def chain_panel(state: SteadyState, width: float = 720) -> picture.Panel:
             sizes = (2 * radii * picture.POINTS) ** 2
             axes.scatter(places[1:-1], [_LINE] * chain.N, sizes, mass_colors(state), ec=ink, lw=0.6, zorder=3)
         else:
-            axes.bar(places[1:-1], 36, pitch, _LINE - 18, color=mass_colors(state), lw=0, antialiased=False)
+            strip = [[list(bytes.fromhex(color[1:])) for color in mass_colors(state)]]
+            extent = (places[0] + 2, places[-1] - 2, _LINE - 18, _LINE + 18)
+            axes.imshow(
+                np.array(strip, dtype=np.uint8), extent=extent, aspect="auto", interpolation="nearest"
+            )
             picture.write(axes, width / 2, _LINE + 30, f"{chain.N} masses", theme.MUTED, ha="center")
         current = state.heat_current
         arrows = ("", " →") if current > 0 else ("← ", "") if current else ("", "")

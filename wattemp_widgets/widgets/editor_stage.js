@@ -7,6 +7,7 @@ const HEIGHT = 146;
 const AXIS = 62;
 const WALL = 7;
 const LEAST_PITCH = 33;
+const ROOMY = 64; // the pitch above which each label says what it is
 const SWING = 0.11; // of the pitch, for a displacement of 1
 
 const level = (value, unit) => clamp(Math.log2(Math.abs(value) / unit), -5, 5);
@@ -49,6 +50,8 @@ export class Stage {
     this.walls = svg(this.world, "path", { class: "ww-wall" });
     this.layers = { spring: svg(this.world, "g"), pinning: svg(this.world, "g"), mass: svg(this.world, "g") };
     this.modeArrows = svg(this.world, "path", { class: "ww-mode" });
+    const legend = (text, y) => svg(this.root, "text", { class: "ww-faint ww-row", x: 10, y, text });
+    this.legends = [legend("stiffness k", 12), legend("mass m", 119)];
     this.heat = svg(this.root, "g", { class: "ww-heat", role: "img" });
     [this.flow, this.head] = [0, 1].map(() => svg(this.heat, "path"));
     this.heatLabel = svg(this.heat, "text", { y: HEIGHT - 6 });
@@ -74,6 +77,7 @@ export class Stage {
     }
     assign(this.world, { transform: `translate(${-this.offset})` });
     assign(this.walls, { d: [0, this.length - WALL].map((x) => `M${x} 22h${WALL}v80h${-WALL}z`).join("") });
+    for (const legend of this.legends) assign(legend, { hidden: flag(this.pitch > ROOMY) });
     this.showBaths();
     this.showItems();
     this.showHeat();
@@ -86,7 +90,7 @@ export class Stage {
 
   radius(i) {
     if (i < 1 || i > this.scene.N) return 0;
-    const usual = Math.min(17, 0.24 * this.pitch);
+    const usual = Math.min(17, 0.22 * this.pitch);
     const size = usual * 2 ** (level(this.value(`mass_${i}`), this.units.mass) / 3.5);
     return clamp(size, 3.5, Math.min(30, 0.38 * this.pitch));
   }
@@ -133,13 +137,16 @@ export class Stage {
     const [kind, place] = name.split("_");
     const group = svg(this.layers[kind], "g", { class: `ww-part ww-${kind}`, "data-part": name });
     const item = { name, kind, i: Number(place), group, tip: svg(group, "title") };
-    item.body = svg(group, kind === "mass" ? "circle" : "path", { class: "ww-shape" });
+    // A mass and all that is drawn on it move as one group.
+    item.mover = kind === "mass" ? svg(group, "g") : group;
+    if (kind === "mass") item.halo = svg(item.mover, "circle", { class: "ww-halo", cy: AXIS });
+    item.body = svg(item.mover, kind === "mass" ? "circle" : "path", { class: "ww-shape" });
+    item.grip = svg(item.mover, "path", { class: "ww-grip" });
     // The slider is this box, which holds still while the drawing moves.
     item.hit = svg(group, "rect", { class: "ww-hit", rx: 7 });
-    item.grip = svg(group, "path", { class: "ww-grip" });
     item.label = svg(group, "text", { "aria-hidden": true });
     if (kind === "mass") {
-      item.shine = svg(group, "circle", { class: "ww-shine" });
+      item.shine = svg(item.mover, "circle", { class: "ww-shine" });
       item.note = svg(group, "text", { class: "ww-faint", y: 118, "aria-hidden": true });
     }
     this.items.set(name, item);
@@ -149,7 +156,7 @@ export class Stage {
   showItem(item, value) {
     const { scene, pitch } = this;
     const { kind, i, name } = item;
-    const roomy = pitch > 78;
+    const roomy = pitch > ROOMY;
     const short = (symbol, number) => (roomy ? `${symbol} = ` : "") + written(number, pitch > 48 ? 3 : 2);
     const half = (at) => (at < 1 || at > scene.N ? 0 : Math.max(this.radius(at) + 2, Math.min(30, pitch / 4)));
     const x = this.rest(i) + (kind === "spring" ? pitch / 2 : 0);
@@ -164,17 +171,17 @@ export class Stage {
       assign(item.body, { "stroke-width": value ? Math.min(1.7, pitch / 32) * 2 ** (stiffness / 3) : 1 });
       assign(item.label, { x, y: 36, text: value ? short("k", value) : gone });
       if (!value) words = gone === "cut" ? "cut" : "free end";
-      if (roomy) grip = `M${x - 4} 19l4-4 4 4M${x - 4} 91l4 4 4-4`;
+      grip = `M${x - 4} 19l4-4 4 4M${x - 4} 91l4 4 4-4`;
     } else if (kind === "mass") {
-      const temperature = scene.temperatures[i - 1];
+      const [temperature, r] = [scene.temperatures[i - 1], this.radius(i)];
       assign(item.hit, { x: x - half(i), y: 30, width: 2 * half(i), height: 62 });
-      assign(item.body, { cy: AXIS, r: this.radius(i), style: `fill:${scene.colors[i - 1]}` });
-      assign(item.shine, { cy: AXIS - 0.36 * this.radius(i), r: 0.36 * this.radius(i) });
+      assign(item.body, { cy: AXIS, r, style: `fill:${scene.colors[i - 1]}` });
+      assign(item.shine, { cx: -0.3 * r, cy: AXIS - 0.36 * r, r: 0.36 * r });
+      assign(item.halo, { r: r + 5 });
       assign(item.label, { x, y: 105, text: short("m", value) });
       assign(item.note, { x, text: roomy ? short("T", temperature) : "" });
       words += `, at temperature ${written(temperature, 4)}`;
-      const reach = this.radius(i) + 5;
-      if (roomy && reach < 27) grip = `M${x - 4} ${AXIS - reach}l4-4 4 4M${x - 4} ${AXIS + reach}l4 4 4-4`;
+      if (r < 20) grip = `M-4 ${AXIS - r - 9}l4-4 4 4M-4 ${AXIS + r + 9}l4 4 4-4`;
     } else {
       assign(item.hit, { x: x - half(i), y: 1, width: 2 * half(i), height: 28 });
       assign(item.body, { "stroke-width": 1.2 * 2 ** (level(value || 1, this.units.spring) / 4) });
@@ -218,10 +225,9 @@ export class Stage {
     const shift = (i) => reach * Math.tanh((displacements[i - 1] * SWING) / 0.3);
     const at = (i) => this.rest(i) + (fits && i >= 1 && i <= scene.N ? shift(i) || 0 : 0);
     let arrows = "";
-    for (const { kind, i, name, body, shine, turns } of this.items.values()) {
+    for (const { kind, i, name, body, mover, turns } of this.items.values()) {
       if (kind === "mass") {
-        body.setAttribute("cx", at(i).toFixed(1));
-        shine.setAttribute("cx", (at(i) - 0.3 * this.radius(i)).toFixed(1));
+        mover.setAttribute("transform", `translate(${at(i).toFixed(1)})`);
         const length = pointing ? pointing[i - 1] * Math.min(0.45 * pitch, 50) : 0;
         if (Math.abs(length) > 2) arrows += arrow(this.rest(i), this.rest(i) + length, 88, 3);
       } else if (kind === "pinning") {

@@ -102,14 +102,14 @@ class ChainLab(ipywidgets.VBox):
         self._watched: list[tuple[traitlets.HasTraits, Any, str]] = []
         self._tools = Tools(self._answer, editor._report, compares=bool(self._views))
         self._tabs = Tabs(self._answer, editor._report, titles=[name.title() for name in self._tabbed])
-        self._warning = ipywidgets.HTML(_dom_classes=["ww-lab-warning"])
+        self._saving = ipywidgets.HTML(_dom_classes=["ww-lab-saving"])
         self._page = ipywidgets.Box(_dom_classes=["ww-lab-page"])
         super().__init__(_dom_classes=["ww-lab"], chain=editor.chain, locked=editor.locked)
         self._wire()
         self._follow()
         self.tab = next(iter(self._tabbed), None)
         self.children = self._arrange()
-        self._show_problem()
+        self._show_saving()
 
     @property
     def views(self) -> Mapping[str, View]:
@@ -173,7 +173,7 @@ class ChainLab(ipywidgets.VBox):
             view.active = True
         main = [self._tabs, self._page] if len(self._tabbed) > 1 else [self._page] if self._tabbed else []
         below = box("views", *box("side", *side), *box("main", *main))
-        return [self._tools, self._editor, self._warning, *below]
+        return [self._tools, self._editor, self._saving, *below]
 
     def _wire(self) -> None:
         def watch(owner: traitlets.HasTraits, callback: Any, name: str) -> None:
@@ -331,11 +331,14 @@ class ChainLab(ipywidgets.VBox):
         if self._autosave and self._unsaved:
             self._autosave.write(self._editor.chain)
             self._unsaved = bool(self._autosave.problem)
-            self._show_problem()
+            self._show_saving()
 
-    def _show_problem(self) -> None:
-        problem = self._autosave.problem if self._autosave else ""
-        self._warning.value = f'<p role="alert">{html.escape(problem)}</p>' if problem else ""
+    def _show_saving(self) -> None:
+        if not self._autosave:
+            return
+        problem = self._autosave.problem
+        words = html.escape(problem or f"Each edit is saved to {self._autosave.path.name}.")
+        self._saving.value = f'<p role="{"alert" if problem else "note"}">{words}</p>'
 
     def _rows(self) -> list[list[picture.Panel]]:
         side = [

@@ -23,7 +23,18 @@ function offerFile(name, content) {
   setTimeout(() => URL.revokeObjectURL(url), 60000);
 }
 
-function fileMenu(parent, model, line, signal) {
+// Ask once the editor's own requests are answered, so that an undo never overtakes the edit that it undoes.
+function afterEdits(line, el, signal) {
+  let turn = Promise.resolve();
+  async function editorIsDone() {
+    while (!signal.aborted && el.parentElement?.querySelector('.ww-editor[data-busy="true"]')) {
+      await new Promise((resolve) => setTimeout(resolve, 20));
+    }
+  }
+  return (...request) => (turn = turn.then(editorIsDone)).then(() => line.ask(...request));
+}
+
+function fileMenu(parent, model, ask, signal) {
   const box = html(parent, "span", { class: "ww-file" });
   const opener = button(box, { icon: "file", text: "File" }, () => open(menu.hidden));
   const menu = html(box, "div", { class: "ww-menu", role: "group", "aria-label": "File" });
@@ -44,18 +55,18 @@ function fileMenu(parent, model, line, signal) {
     // One byte too many is enough for the kernel to refuse the file.
     const content = await file.slice(0, model.get("most_bytes") + 1).arrayBuffer();
     chooser.value = "";
-    line.ask({ do: "open", name: file.name }, [content]);
+    ask({ do: "open", name: file.name }, [content]);
   });
   for (const [format, text] of Object.entries(DOWNLOADS)) {
     item(text, async () => {
       close();
-      const { failed, name, buffers } = await line.ask({ do: format });
+      const { failed, name, buffers } = await ask({ do: format });
       if (!failed) offerFile(name, buffers[0]);
     });
   }
   // The code is shown as well, since a browser may keep its clipboard from the page.
   item("Copy as Python", async () => {
-    const { failed, text } = await line.ask({ do: "python" });
+    const { failed, text } = await ask({ do: "python" });
     if (failed) return;
     assign(code, { hidden: null }).value = text;
     code.focus({ preventScroll: true });
@@ -91,9 +102,10 @@ function fileMenu(parent, model, line, signal) {
 function render({ model, el }) {
   const life = new AbortController();
   const line = new Line(model, life.signal, () => assign(el, { "aria-busy": line.busy }));
+  const ask = afterEdits(line, el, life.signal);
   assign(el, { role: "group", "aria-label": "Lab tools" }).classList.add("ww-tools");
-  const buttons = Object.keys(TOOLS).map((tool) => [tool, button(el, {}, () => line.ask({ do: tool }))]);
-  fileMenu(el, model, line, life.signal);
+  const buttons = Object.keys(TOOLS).map((tool) => [tool, button(el, {}, () => ask({ do: tool }))]);
+  fileMenu(el, model, ask, life.signal);
 
   function update() {
     for (const [tool, element] of buttons) {
@@ -110,7 +122,7 @@ function render({ model, el }) {
     if (!tool || !el.parentElement?.contains(event.target)) return;
     event.preventDefault();
     event.stopImmediatePropagation();
-    line.ask({ do: tool });
+    ask({ do: tool });
   }
   window.addEventListener("keydown", travel, { capture: true, signal: life.signal });
   claimInput(el, life.signal);
