@@ -105,6 +105,13 @@ def wide_range(rng, chain):
         chain[name] = chain[name] * 10 ** rng.uniform(-decades, decades, len(chain[name]))
 
 
+def overdamped(rng, chain):
+    """Any other kind, with a friction far above its frequencies on one side or both."""
+    rng.choice([mirror, near_mirror, weak_links, defects, disorder, wide_range])(rng, chain)
+    chain["gamma_L"] = _power(rng, 1, 8)
+    chain["gamma_R"] = rng.choice([chain["gamma_R"], _power(rng, -8, 8), 3 * chain["gamma_L"]])
+
+
 KINDS = [
     disorder,
     defects,
@@ -117,6 +124,7 @@ KINDS = [
     critical_damping,
     negative_springs,
     wide_range,
+    overdamped,
 ]
 
 

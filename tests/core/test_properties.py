@@ -21,6 +21,8 @@ TRICKY = {
     "negative_springs": [203],
     "wide_range": [124, 146, 312],
 }
+# Chains of up to 30 masses on which rounding grows with the friction, or a soft mode's frequency matters.
+OVERDAMPED = {"extreme_friction": [1986, 3247], "mirror": [3113, 3626], "loose_oscillators": [2940, 3334]}
 
 
 def test_the_fast_route_agrees_with_the_precise_one(kind):
@@ -32,6 +34,15 @@ def test_the_fast_route_agrees_with_the_precise_one(kind):
         assert_allclose(solution.route.conductance, solution.precise.conductance, 1e-7, 1e-300)
         assert_allclose(solution.covariance, solution.precise.covariance()[0], 0, 1e-9)
     assert compared >= 5
+
+
+def test_strong_friction_on_either_side(kind):
+    for seed in [*range(12), *OVERDAMPED.get(kind.__name__, [])]:
+        chain = nasty_chain(kind, seed, longest=30)
+        for gamma_L in chain.gamma_L, 10.0 ** (2 + seed % 7):
+            solution = Solution(chain.replace(gamma_L=gamma_L)._mechanics)
+            assert_allclose(solution.weights, solution.precise.weights, 0, 2e-10)
+            assert_allclose(solution.route.conductance, solution.precise.conductance, 1e-7, 1e-300)
 
 
 def test_short_chains_agree_with_brute_force(kind):

@@ -54,6 +54,7 @@ class _Equations:
         cross = (self.V @ _TURN) @ self.V.T
         gaps = modes.differences()
         gaps.flat[:: self.N + 1] = np.inf
+        self.crowded = False  # whether there are too many close pairs to help
         self.m, self.n = self.close = close or self._close_pairs(gaps, cross)
         if len(self.m):
             self.pair_gaps, self.pair_cross = gaps[self.close], cross[self.close]
@@ -70,14 +71,24 @@ class _Equations:
                 (self.r[m] > self.r[n]) | ((self.r[m] == self.r[n]) & (m < n))
             )
             if np.count_nonzero(keep) > min(self.N, 500):  # strong friction: help only the very closest
+                self.crowded = True
                 keep &= abs(gaps[m, n]) < 1e4 * EPSILON
             m, n = m[keep], n[keep]
         return m, n
 
     @property
     def tame(self) -> bool:
-        """Whether even the close pairs are only moderately so."""
-        return not len(self.m) or bool((self.r[self.m] ** 2 < 1e4 * abs(self.pair_gaps)).all())
+        """Whether all close pairs are helped, and even they are only moderately close."""
+        if self.crowded or not len(self.m):
+            return not self.crowded
+        return bool((self.r[self.m] ** 2 < 1e4 * abs(self.pair_gaps)).all())
+
+    def rounding(self, x: Array) -> float:
+        """Return the rounding error of G in a crowded chain, by redoing :meth:`results` without its signs."""
+        A, inverse_gaps, u = abs(self.A), abs(self.inverse_gaps), abs(x[: self.N, 0])
+        pushes = self.values * (A @ u + A @ self.r / self.r * u)
+        terms = pushes / self.r * (inverse_gaps @ self.r**2) + inverse_gaps @ (pushes * self.r)
+        return float(terms.max()) * EPSILON / 4
 
     def flows(self, x: Array) -> Array:
         """Return Q = J V as [mode, bath, column] for columns of unknowns."""
@@ -185,7 +196,7 @@ class ModalSolution:
         tame = equations.tame and modes.plain and modes.damping.sum() < 30
         self.error = modes.mixing(G.diagonal()) + N * EPSILON + 1e-14 if tame else np.inf
         tame = self.error < min(max(1e-11, 1e-15 * N**2), _tolerance(N))
-        if not tame:
+        if not tame or len(equations.m):
             x += solve(equations.right_sides() - equations.apply(x))
             G, current = equations.results(x)
         self._UG = modes.vectors @ G
@@ -193,6 +204,7 @@ class ModalSolution:
         self.conductance = current * modes.frequency
         self._J, close = equations.J(x), equations.close
         if not tame:
+            self.error = modes.twin_error + 4 * EPSILON + (equations.rounding(x) if equations.crowded else 0)
             del G, equations
             self._measure_error(close, solve, x, current)
 
@@ -207,7 +219,7 @@ class ModalSolution:
         in_modes = self.modes.vectors.T @ signs
         change = self._UG @ in_modes - other.vectors @ (G @ (other.vectors.T @ signs))
         skew = self.modes.vectors @ in_modes - signs  # the modes are built one by one, not as a basis
-        self.error = float(max(abs(change).max(), abs(skew).max())) + self.modes.twin_error + 4 * EPSILON
+        self.error += float(max(abs(change).max(), abs(skew).max()))
         unsure = abs(moved - current) + self.modes.twin_error * current**0.5
         if not (self.error <= _tolerance(len(G)) and unsure <= _CURRENT_TOLERANCE * current + 1e-305):
             raise Untrusted

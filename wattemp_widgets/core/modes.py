@@ -192,9 +192,10 @@ class Modes:
         """Return these modes again, with H and each λ moved by several times their rounding errors."""
         other, fixed = copy.copy(self), self._fixed
         noise = 8 * EPSILON * (np.arange(1, 2 * len(fixed)) * 0.6180339887498949 % 1 - 0.5)  # no two alike
-        shifts = np.minimum(self.slack, 2 * EPSILON * abs(self._levels)) * (-1) ** np.arange(len(fixed))
+        shifts = self.slack * (-1) ** np.arange(len(fixed))
         diagonal, off = self._diagonal + noise[::2] * self._sizes, self._off * (1 + noise[1::2] / 2)
         other._rebuild(diagonal, off, self._levels + shifts)
+        other._levels -= shifts
         signs = np.copysign(1, np.einsum("in,in->n", self.vectors, other.vectors))
         other.vectors *= signs
         other.ends *= signs

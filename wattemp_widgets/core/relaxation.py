@@ -65,6 +65,8 @@ def lifetimes(modes: Modes) -> Array:
 
 def _creep_time(piece: Mechanics) -> float:
     """Return D'(0) / D(0) = Σ 1 / (-s), which a slow overdamped root dominates."""
+    if (frame := Frame(piece)).held:  # then it is the trace of K⁻¹ Γ
+        return float(frame.compliances[[0, -1]] @ piece[3:])
     with digits(19):
         *_, D = Ladder.of(piece).polynomials(terms=2)
         return float(D[1] / D[0])

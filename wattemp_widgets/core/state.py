@@ -155,7 +155,8 @@ class SteadyState:
     def coordinates(self) -> tuple[str, ...]:
         """The names with a steady distribution: positions x1.., momenta p1.. and spring stretches r0.."""
         frame, N = self._solution.frame, self.chain.N
-        return tuple(f"{k}{i}" for k in "xpr" for i in range(k != "r", N + 1) if frame.settles(k, i))
+        names = ((k, i) for k in "xpr" for i in range(k != "r", N + 1))
+        return tuple([f"{k}{i}" for k, i in names if frame.held or frame.settles(k, i)])
 
     def covariance_of(self, names: Sequence[str]) -> Array:
         """Return the covariance of some :attr:`coordinates`, such as ``["r1", "p2"]``."""
