@@ -1,5 +1,7 @@
 // Stopwatches inside the page. Times run from the input event to the frame that follows the change.
 
+const PATIENCE = 120_000; // milliseconds
+
 // Call back once the next frame is painted. A resize is reported in that very frame, even from within a
 // frame's callback, where requestAnimationFrame would wait for the one after.
 function afterPaint(callback) {
@@ -23,12 +25,14 @@ window.probe = {
     const seen = selectors.map(read);
     const unchanged = new Set(selectors);
     let start, first, last, timer;
-    this.result = new Promise((resolve) => {
+    this.result = new Promise((resolve, reject) => {
+      const limit = setTimeout(() => reject(new Error(`No repaint of ${[...unchanged].join("; ")}`)), PATIENCE);
       function waitForRest() {
         clearTimeout(timer);
         if (start === undefined || first === undefined) return;
         timer = setTimeout(() => {
           observer.disconnect();
+          clearTimeout(limit);
           resolve({ first: first - start, last: Math.max(0, last - start) });
         }, rest);
       }

@@ -15,6 +15,7 @@ from PIL import Image
 from view_probes import VIEWS, browser_says, drawn, finish, markup, plots, point_at, quantity, words
 
 import wattemp_widgets as ww
+from wattemp_widgets.core.deadline import time_limit
 from wattemp_widgets.widgets import text, theme
 from wattemp_widgets.widgets.layers import Scale
 
@@ -209,7 +210,7 @@ def test_a_state_that_arrives_during_a_repaint_is_not_lost(monkeypatch):
 
 
 def test_a_slow_view_dims_until_the_browser_is_idle(monkeypatch):
-    monkeypatch.setattr("wattemp_widgets.widgets.view._SLOW", -1)
+    monkeypatch.setattr("wattemp_widgets.widgets.view._SLOW", 1e-12)
     view = ww.ThermodynamicsView(Chain.uniform(2))
     browser_says(view, "shown")
     view.state = Chain.uniform(3)
@@ -217,6 +218,20 @@ def test_a_slow_view_dims_until_the_browser_is_idle(monkeypatch):
     assert "ww-waiting" in view._dom_classes
     assert quantity(finish(view), "energy") == 6
     assert "ww-waiting" not in view._dom_classes
+
+
+@pytest.mark.parametrize("View", [ww.ThermodynamicsView, ww.ReadoutView])
+def test_high_precision_work_is_broken_off_during_an_edit_and_done_after_it(View):
+    view = View(Chain.uniform(2))
+    browser_says(view, "shown")
+    masses = [1] * 30
+    masses[7] = masses[-8] = 0.01
+    state = Chain([1] * 31, masses, T_R=0).steady_state()
+    with time_limit(-1):
+        view.state = state
+    assert view.children[0].unfinished
+    assert "too long" not in words(view)
+    assert words(finish(view)) == words(View(state))
 
 
 def test_a_slow_relaxation_time_waits_but_the_weights_do_not(monkeypatch):

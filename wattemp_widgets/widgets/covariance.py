@@ -107,6 +107,7 @@ class CovarianceView(View):
     pair = traitlets.Any(DEFAULT_PAIR)
 
     _title = "Covariance matrix"
+    _may_break_off = True
     _options = ("matrix", "pair")
     _diagonal: tuple[str, tuple[str, str]] | None = None  # a picked diagonal entry, and the pair it gave
 

@@ -89,6 +89,7 @@ class GaussianView(View):
     current = traitlets.Bool(False)
 
     _title = "Steady-state Gaussian"
+    _may_break_off = True
     _options = ("pair", "difference", "current")
     _samples: Array | None = None
     _reach = (0.0, 0.0)

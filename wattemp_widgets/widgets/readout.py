@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ import ipywidgets
 import numpy as np
 
 from ..core.chain import Chain
+from ..core.deadline import TooSlow, time_limit
 from ..core.errors import ChainError
 from ..core.exact import short_weights
 from ..core.state import SteadyState
@@ -82,6 +84,8 @@ def _beat(chain: Chain) -> float:
 def _warning(state: SteadyState) -> str:
     try:
         wait = state.relaxation_time
+    except TooSlow:
+        raise
     except ChainError:
         return "This chain may be very slow to settle: its relaxation time could not be found."
     if wait <= _NEVER * _beat(state.chain):
@@ -120,7 +124,10 @@ class ReadoutView(View):
         tiles = "".join(tile.html() for tile in _tiles(state))
         left, right = theme.bath_colors(state.chain.T_L, state.chain.T_R)
         # T_e lies the fraction C_R of the way from T_L to T_R, even when the two are equal.
-        ghosts = "".join(f'<i class="ww-kept" style="left:{kept.C_R:.2%}"></i>' for kept in self._kept)
+        ghosts = "".join(
+            f'<i class="ww-kept" style="left:{kept.C_R:.2%}" title="kept: weight {_weight(kept.C_L)}"></i>'
+            for kept in self._kept
+        )
         ticks = "".join(f"<span>{as_html(tick)}</span>" for tick in _ticks(state))
         warning = self._timely_warning(state)
         self._html.value = (
@@ -135,13 +142,15 @@ class ReadoutView(View):
         )
 
     def _timely_warning(self, state: SteadyState) -> str:
-        if self._watched and self._cost > _QUICK and state is not self._painted:
-            self._unfinished = True
-            return self._warned and "Checking again whether this state is ever reached…"
-        start = time.thread_time()
-        self._warned = _warning(state)
-        self._cost = time.thread_time() - start if state.chain.N > 10 else 0
-        return self._warned
+        edited = self._watched and state is not self._painted
+        if not (edited and self._cost > _QUICK):
+            start = time.thread_time()
+            with suppress(TooSlow), time_limit(0.1 if edited else math.inf):
+                self._warned = _warning(state)
+                self._cost = time.thread_time() - start if state.chain.N > 10 else 0
+                return self._warned
+        self._unfinished = True
+        return self._warned and "Checking again whether this state is ever reached…"
 
     def _numbers(self, state: SteadyState) -> dict[str, Any]:
         return {"C_L": round(state.C_L, 9), "C_R": round(state.C_R, 9), "T_e": state.T_e}

@@ -10,9 +10,10 @@ import numpy as np
 import traitlets
 
 from ..core.chain import Chain
+from ..core.deadline import TooSlow, time_limit
 from ..core.errors import ChainError
 from ..core.state import SteadyState
-from ..core.sweep import sweep
+from ..core.sweep import Sweep, sweep
 from . import theme
 from .layers import Dots, Line, Scale, ghosts
 from .plane import Array
@@ -37,7 +38,7 @@ _COARSE_FIRST = sorted(range(_POINTS), key=lambda index: -math.gcd(index, 16))
 _BATCHED = 8  # up to this many masses, a whole curve is one quick call
 _EDIT_BUDGET, _IDLE_BUDGET = 0.015, 0.1  # seconds of solving after an edit, and in each later slice
 _SOLVED_IN_A_DRAG = 40  # masses; on a longer chain even one point might hold up a drag
-_PATIENCE = 1.0  # seconds for one point, past which the user is asked before the next
+_PATIENCE = 2.0  # seconds for one point, past which the user is asked before the work goes on
 
 
 def _parameters(N: int) -> dict[str, str]:
@@ -97,23 +98,33 @@ class _Curve:
         self.refusal = ""
         self.cost = 0.0  # seconds that the last step took
 
-    def advance(self) -> None:
-        count = _POINTS if self._chain.N <= _BATCHED else 1
-        batch, self.waiting = self.waiting[:count], self.waiting[count:]
-        axis: dict[str, Any] = {self._parameter: self._x[batch]}
+    def advance(self, limit: float) -> None:
+        """Solve the next point, or all of a short chain's, giving up after `limit` seconds."""
+        batch = self.waiting if self._chain.N <= _BATCHED else self.waiting[:1]
         start = time.thread_time()
         try:
-            if self._parameter in ("T_L", "T_R") and count == 1:  # this borrows the chain's own solution
-                result: Any = self._chain.replace(**{self._parameter: self._x[batch[0]]}).steady_state()
-            else:
-                result = sweep(self._chain, progress=False, **axis)
-                self.refusal = self.refusal or next(iter(result.refused.values()), "")
+            result = self._solve(self._x[batch], limit)
+        except TooSlow:
+            self.cost = limit
+            return
         except ChainError as error:
-            self.refusal = self.refusal or str(error).rpartition("The first: ")[2]
+            self.refusal = self.refusal or str(error)
         else:
             for name, values in self._y.items():
                 values[batch] = getattr(result, name)
-        self.cost = time.thread_time() - start
+        self.waiting, self.cost = self.waiting[len(batch) :], time.thread_time() - start
+
+    def _solve(self, values: Array, limit: float) -> Sweep | SteadyState:
+        if len(values) > 1:
+            axis: dict[str, Any] = {self._parameter: values}
+            result = sweep(self._chain, progress=False, **axis)
+            self.refusal = next(iter(result.refused.values()), "")
+            return result
+        field, entries = _locate(self._parameter)
+        varied = np.array(getattr(self._chain, field))
+        varied[entries if varied.ndim else ()] = values[0]
+        with time_limit(limit):
+            return self._chain.replace(**{field: varied}).steady_state()
 
     def points(self, quantity: str, state: SteadyState) -> tuple[Array, Array]:
         """Return the solved points, with the state's own among them so that its marker is on the curve."""
@@ -128,8 +139,8 @@ class _Curve:
 class SweepView(View):
     """One quantity against one parameter, all else held fixed, with the present value marked.
 
-    On a long or hard chain the curve fills in, coarse to fine, between edits. If one point takes over a
-    second, the view asks before it goes on.
+    On a long or hard chain the curve fills in, coarse to fine, between edits. If one point takes over two
+    seconds, the view asks before it goes on.
 
     Parameters
     ----------
@@ -214,7 +225,7 @@ class SweepView(View):
         deadline = time.perf_counter() + budget
         for curve in self._curves.values():
             while self._is_due(curve) and time.perf_counter() < deadline:
-                curve.advance()
+                curve.advance(math.inf if self._patient else _PATIENCE)
         self._unfinished = any(map(self._is_due, self._curves.values()))
         return [self._curves[key] for key in keys]
 
@@ -227,7 +238,7 @@ class SweepView(View):
         self._go_on.layout.display = None if paused else "none"
         if paused:
             wait = sum(curve.cost * len(curve.waiting) for curve in paused)
-            return f"This chain is slow to solve: the rest takes about {math.ceil(wait / 60)} min."
+            return f"This chain is slow to solve: the rest may take {math.ceil(wait / 60)} min or more."
         if self._unfinished:
             return "Still solving: the curve is filling in."
         return curves[0].refusal and f"The curve stops where there is no answer. {curves[0].refusal}"

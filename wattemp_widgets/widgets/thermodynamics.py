@@ -7,6 +7,7 @@ import ipywidgets
 import numpy as np
 
 from ..core.chain import Chain
+from ..core.deadline import TooSlow
 from ..core.errors import ChainError
 from ..core.state import SteadyState
 from . import picture, theme
@@ -36,6 +37,8 @@ def _quantities(state: SteadyState) -> tuple[dict[str, float], list[str]]:
     for name in _NAMES:
         try:
             values[name] = float(state.chain.N * state.T_e if name == "N_T_e" else getattr(state, name))
+        except TooSlow:
+            raise
         except ChainError as error:
             values[name] = np.nan
             if not remarks:
@@ -99,6 +102,7 @@ class ThermodynamicsView(View):
     """  # noqa: E501
 
     _title = "Thermodynamics"
+    _may_break_off = True
 
     def _build(self) -> list[ipywidgets.Widget]:
         self._table = _Table(_dom_classes=["ww-table"])

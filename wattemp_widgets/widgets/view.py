@@ -1,6 +1,7 @@
 """The base of every view: one steady state in, one repaint out, and any failure in plain sight."""
 
 import logging
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ import ipywidgets
 import traitlets
 
 from ..core.chain import Chain
+from ..core.deadline import TooSlow, time_limit
 from ..core.errors import ChainError
 from ..core.state import SteadyState
 from . import picture, theme
@@ -89,6 +91,7 @@ class View(ipywidgets.VBox):
     _title: ClassVar[str] = ""
     _options: ClassVar[tuple[str, ...]] = ()
     _may_wait: ClassVar[bool] = True  # on a chain that is slow to paint, dim until the drag is over
+    _may_break_off: ClassVar[bool] = False  # and do so at once, on a `TooSlow` that `_paint` lets through
 
     def __init__(self, source: Chain | SteadyState | None = None, **traits: Any) -> None:
         if unknown := sorted(name for name in traits if not self.has_trait(name)):
@@ -98,7 +101,7 @@ class View(ipywidgets.VBox):
         self._refusal = ""
         self._open = self._painting = self._unfinished = self._slow = False
         self._watched = self._expecting = False  # whether a browser shows the view, and owes it a call
-        self._stale = True
+        self._stale, self._limit = True, math.inf
         self._painted: SteadyState | None = None
         self._body: ipywidgets.Box | None = None
         if source is not None:
@@ -230,13 +233,24 @@ class View(ipywidgets.VBox):
             return None
 
     def _restate(self, change: traitlets.Bunch) -> None:
-        if self._slow and self._watched and self._open and self.active:
-            self._stale = True
-            if not self._failure:
-                self._set_mood("ww-waiting")
-            self._ask_to_be_called()
-        else:
+        if not (self._watched and self._open and self.active):
             self._repaint()
+        elif self._slow:
+            self._wait()
+        else:
+            self._limit = _SLOW if self._may_break_off else math.inf
+            try:
+                self._repaint()
+            except TooSlow:
+                self._wait()
+            finally:
+                self._limit = math.inf
+
+    def _wait(self) -> None:
+        self._stale = self._slow = True
+        if not self._failure:
+            self._set_mood("ww-waiting")
+        self._ask_to_be_called()
 
     def _ask_to_be_called(self) -> None:
         if not self._expecting:
@@ -275,7 +289,7 @@ class View(ipywidgets.VBox):
     def _paint_once(self) -> None:
         state, start = self.state, time.thread_time()
         self._stale = self._unfinished = False
-        with self._showing_failure("ww-failed"):
+        with self._showing_failure("ww-failed"), time_limit(self._limit):
             if state is None:
                 raise ChainError(self._refusal or "Nothing to show yet: set state to a chain.")
             for plot in self._resizable:
@@ -302,6 +316,8 @@ class View(ipywidgets.VBox):
         try:
             yield
         except ChainError as error:
+            if isinstance(error, TooSlow) and self._limit < math.inf:
+                raise
             self._fail(str(error), mood)
         except Exception as error:
             logging.getLogger(__name__).debug("%s failed", type(self).__name__, exc_info=True)
