@@ -266,7 +266,7 @@ def test_a_students_text_stays_text(monkeypatch):
         raise ValueError("<img src=x> $x$")
 
     hw = Homework("<img src=x> $x$")
-    hw.add("f", Function(mean, [(1, 1, 1, 1)], given={"note": "<img src=x>"}))
+    hw.add("f", Function(mean, [(1, 1, 1, 1)], given={"note": hw.pick("note", ["<img src=x>"])}))
     monkeypatch.setattr(sys.modules["__main__"], "f", fails, raising=False)
     for shown in hw, hw.check("f"), hw.summary(), hw.given("f"):
         assert "&lt;img" in shown._repr_html_()

@@ -227,8 +227,7 @@ def _check_keys(keys: list[str]) -> None:
 def _numbers(value: object, key: str) -> float | list[float]:
     if type(value) is not list:
         return _number(value, key)
-    first = 0 if key == "springs" else 1
-    return [_number(entry, f"{key} (number {index})") for index, entry in enumerate(value, first)]
+    return [_number(entry, f"{key}[{index}]") for index, entry in enumerate(value)]
 
 
 def _number(value: object, name: str) -> float:

@@ -29,7 +29,7 @@ def _card(content: str, color: str) -> str:
 def verdict(status: str, hint: str) -> str:
     """Return the card that answers a check."""
     word, color = _LOOKS[status]
-    return _card(f'<b class="ww-{status}">{word}</b> {text(hint)}', color)
+    return _card(f'<b class="ww-verdict-{status}">{word}</b> {text(hint)}', color)
 
 
 def notice(words: str, warning: bool = False) -> str:
@@ -50,7 +50,7 @@ def table(rows: Iterable[tuple[str, str, str]]) -> str:
         word, color = _LOOKS[status]
         cells = [
             (f"<code>{escape(name)}</code>", f"border-left:4px solid {color}"),
-            (f'<b class="ww-{status}">{word}</b>', "white-space:nowrap"),
+            (f'<b class="ww-verdict-{status}">{word}</b>', "white-space:nowrap"),
             (text(hint), ""),
         ]
         lines.append("".join(f'<td style="text-align:left;{css}">{html}</td>' for html, css in cells))
