@@ -7,7 +7,7 @@ from scipy.linalg import solve_discrete_lyapunov
 
 import wattemp_widgets as ww
 from wattemp_widgets.core import solve
-from wattemp_widgets.widgets import editor as editor_module
+from wattemp_widgets.widgets.editor import widget as editor_module
 from wattemp_widgets.widgets.editor_edits import presets
 
 CHAIN = ww.Chain([1, 2, 3, 4], masses=[5, 6, 7], pinning=[0, 8, 0])

@@ -123,7 +123,7 @@ def test_the_map_sets_the_chain_in_one_step():
     view = lab.views["map"]
     for epsilon, held in (0.2, True), (0.6, True), (1, False):
         view._pointed(epsilon, 0, held)
-    assert lab.state.C_L == pytest.approx(2 / 3)
+    assert pytest.approx(2 / 3) == lab.state.C_L
     lab.undo()
     assert lab.chain == view.chain == WU_WANG
 
@@ -258,7 +258,8 @@ def test_fifty_closed_labs_leave_nothing():
     before = live_widgets()
     for count in range(50):
         lab = ww.ChainLab(views=None if count < 2 else ["readout"] * (count % 2))
-        for lab.tab in list(lab.views)[2:]:
+        for name in list(lab.views)[2:]:
+            lab.tab = name
             lab.keep()
         lab.close()
         lab.close()

@@ -17,8 +17,8 @@ class TooSlow(ChainError):
 
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
-    """Make the precise route raise `TooSlow` once this much time has passed."""
-    token = _deadline.set(min(_deadline.get(), time.perf_counter() + seconds))
+    """Make the precise route raise `TooSlow` after this much processor time, however busy the machine."""
+    token = _deadline.set(min(_deadline.get(), time.thread_time() + seconds))
     try:
         yield
     finally:
@@ -27,5 +27,5 @@ def time_limit(seconds: float) -> Iterator[None]:
 
 def check_time() -> None:
     """Raise `TooSlow` if the time is up. Long loops call this on each turn."""
-    if time.perf_counter() > _deadline.get():
+    if (deadline := _deadline.get()) < math.inf and time.thread_time() > deadline:
         raise TooSlow("This chain needs high-precision arithmetic, which would take too long here.")

@@ -118,7 +118,7 @@ class Motion:
 
 def _narrowed(factor: Array) -> Array:
     """Return a factor of the same B Bᵀ with no more columns than rows."""
-    return factor if factor.shape[1] <= len(factor) else np.linalg.qr(factor.T, mode="r").T
+    return factor if factor.shape[1] <= len(factor) else np.transpose(np.linalg.qr(factor.T, mode="r"))
 
 
 def _canonical(factor: Array) -> Array:

@@ -5,12 +5,12 @@ from typing import Any
 
 import traitlets
 
-from ..core.chainfile import MAX_BYTES
-from .editor_remote import Remote, Reply, script, styles
+from ...core.chainfile import MAX_BYTES
+from ..remote import Remote, Reply, script, styles
 
 
 class _Bar(Remote):
-    _css = styles("lab.css")
+    _css = styles("lab/widget.css")
 
     def __init__(
         self,
@@ -31,9 +31,9 @@ class _Bar(Remote):
 class Tools(_Bar):
     """Undo, redo, reset, keep for comparison, and the file menu."""
 
-    _esm = script("editor_parts.js", "lab_tools.js")
+    _esm = script("lab/tools.js")
     #: The names of the tools that have something to do.
-    enabled = traitlets.List().tag(sync=True)
+    enabled = traitlets.List[str]().tag(sync=True)
     compares = traitlets.Bool(True).tag(sync=True)
     most_bytes = traitlets.Int(MAX_BYTES).tag(sync=True)
 
@@ -41,6 +41,6 @@ class Tools(_Bar):
 class Tabs(_Bar):
     """The titles of the views that share one place."""
 
-    _esm = script("editor_parts.js", "lab_tabs.js")
-    titles = traitlets.List().tag(sync=True)
+    _esm = script("lab/tabs.js")
+    titles = traitlets.List[str]().tag(sync=True)
     index = traitlets.Int(0).tag(sync=True)

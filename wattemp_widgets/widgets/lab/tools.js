@@ -1,6 +1,6 @@
 // The lab's tools: undo, redo, reset, keep for comparison, and the file menu.
 
-import { Line, assign, button, claimInput, dress, flag, historyKey, html, listen } from "./editor_parts.js";
+import { Line, assign, button, claimInput, dress, flag, historyKey, html, listen } from "../remote.js";
 
 const TOOLS = {
   undo: { icon: "undo", name: "Undo", tip: "Undo (Ctrl+Z)" },

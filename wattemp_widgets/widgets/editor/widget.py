@@ -6,18 +6,18 @@ from typing import Any
 
 import traitlets
 
-from ..core.chain import FIELDS, Chain
-from ..core.deadline import TooSlow, time_limit
-from ..core.display import shown
-from ..core.errors import ChainError
-from ..core.state import SteadyState
-from . import editor_edits as edits
-from . import picture, theme
-from .editor_film import Film
-from .editor_picture import chain_panel, mass_colors
-from .editor_remote import Remote, Reply, script, styles
-from .text import number
-from .view import close_parts
+from ...core.chain import FIELDS, Chain
+from ...core.deadline import TooSlow, time_limit
+from ...core.display import shown
+from ...core.errors import ChainError
+from ...core.state import SteadyState
+from .. import editor_edits as edits
+from .. import picture, theme
+from ..remote import Remote, Reply, script, styles
+from ..text import number
+from ..view import close_parts
+from .film import Film
+from .still import chain_panel, mass_colors
 
 # Seconds that a solve may take in the middle of a drag, and at its end.
 _WHILE_HELD, _ON_RELEASE = 0.1, 15
@@ -63,8 +63,8 @@ class ChainEditor(Remote):
     ChainEditor(N=3, C_L=0.4, T_e=1.4)
     """
 
-    _esm = script(*(f"editor{part}.js" for part in ("_parts", "_values", "_stage", "_panels", "_motion", "")))
-    _css = styles("editor.css")
+    _esm = script(*(f"editor/{part}.js" for part in ("values", "stage", "panels", "motion", "widget")))
+    _css = styles("editor/widget.css")
 
     chain = traitlets.Any()
     state = traitlets.Any(read_only=True)
@@ -72,7 +72,7 @@ class ChainEditor(Remote):
     shape = traitlets.Any(None, allow_none=True)
 
     _scene = traitlets.Dict().tag(sync=True)
-    _shape = traitlets.List().tag(sync=True)
+    _shape = traitlets.List[float]().tag(sync=True)
     _notice = traitlets.Dict().tag(sync=True)
     #: Whether anyone is watching `_samples`, the latest phase points of the motion.
     _sampling = traitlets.Bool(False).tag(sync=True)

@@ -1,7 +1,7 @@
 // The drawing of the chain. A long chain scrolls, and only the part in sight has elements.
 
-import { assign, clamp, flag, html, svg } from "./editor_parts.js";
-import { isLocked, sliderState, unitOf, written } from "./editor_values.js";
+import { assign, clamp, flag, html, svg } from "../remote.js";
+import { isLocked, sliderState, unitOf, written } from "./values.js";
 
 const HEIGHT = 146;
 const AXIS = 62;
@@ -101,7 +101,7 @@ export class Stage {
     const unit = unitOf([scene.gamma_L, scene.gamma_R]);
     ["L", "R"].forEach((side, index) => {
       const gamma = this.value(`gamma_${side}`);
-      const reach = WALL + pitch + (scene.N === 1 ? 0 : Math.min(0.48 * pitch, 52));
+      const reach = WALL + pitch + (scene.N === 1 ? 0 : Math.min(0.5 * pitch, 78));
       const [edge, way] = index ? [this.length, -1] : [0, 1];
       const r = scene.N === 1 ? 0 : Math.min(16, pitch / 3);
       const across = way * (reach - r);
@@ -139,11 +139,11 @@ export class Stage {
     const item = { name, kind, i: Number(place), group, tip: svg(group, "title") };
     // A mass and all that is drawn on it move as one group.
     item.mover = kind === "mass" ? svg(group, "g") : group;
-    if (kind === "mass") item.halo = svg(item.mover, "circle", { class: "ww-halo", cy: AXIS });
+    item.halo = svg(item.mover, kind === "mass" ? "circle" : "rect", { class: "ww-halo" });
     item.body = svg(item.mover, kind === "mass" ? "circle" : "path", { class: "ww-shape" });
     item.grip = svg(item.mover, "path", { class: "ww-grip" });
     // The slider is this box, which holds still while the drawing moves.
-    item.hit = svg(group, "rect", { class: "ww-hit", rx: 7 });
+    item.hit = svg(group, "rect", { class: "ww-hit" });
     item.label = svg(group, "text", { "aria-hidden": true });
     if (kind === "mass") {
       item.shine = svg(item.mover, "circle", { class: "ww-shine" });
@@ -168,22 +168,24 @@ export class Stage {
       const gone = i === 0 || i === scene.N ? "free" : "cut";
       item.turns = clamp(Math.round((pitch / 24) * 2 ** (-stiffness / 8)), 2, 12);
       assign(item.hit, { x: left, y: 22, width: right - left, height: 66 });
+      assign(item.halo, { y: AXIS - 19, height: 38, rx: 7 });
       assign(item.body, { "stroke-width": value ? Math.min(1.7, pitch / 32) * 2 ** (stiffness / 3) : 1 });
       assign(item.label, { x, y: 36, text: value ? short("k", value) : gone });
       if (!value) words = gone === "cut" ? "cut" : "free end";
-      grip = `M${x - 4} 19l4-4 4 4M${x - 4} 91l4 4 4-4`;
+      grip = `M${x - 4} 22l4-4 4 4M${x - 4} 87l4 4 4-4`;
     } else if (kind === "mass") {
       const [temperature, r] = [scene.temperatures[i - 1], this.radius(i)];
       assign(item.hit, { x: x - half(i), y: 30, width: 2 * half(i), height: 62 });
       assign(item.body, { cy: AXIS, r, style: `fill:${scene.colors[i - 1]}` });
       assign(item.shine, { cx: -0.3 * r, cy: AXIS - 0.36 * r, r: 0.36 * r });
-      assign(item.halo, { r: r + 5 });
+      assign(item.halo, { cy: AXIS, r: r + 5 });
       assign(item.label, { x, y: 105, text: short("m", value) });
       assign(item.note, { x, text: roomy ? short("T", temperature) : "" });
       words += `, at temperature ${written(temperature, 4)}`;
       if (r < 20) grip = `M-4 ${AXIS - r - 9}l4-4 4 4M-4 ${AXIS + r + 9}l4 4 4-4`;
     } else {
       assign(item.hit, { x: x - half(i), y: 1, width: 2 * half(i), height: 28 });
+      assign(item.halo, { x: x - 10, y: 2, width: 20, height: 28, rx: 5 });
       assign(item.body, { "stroke-width": 1.2 * 2 ** (level(value || 1, this.units.spring) / 4) });
       assign(item.label, { x: x + 11, y: 15, text: pitch > 48 ? (roomy ? "pin " : "") + written(value, 2) : "" });
     }
@@ -225,7 +227,7 @@ export class Stage {
     const shift = (i) => reach * Math.tanh((displacements[i - 1] * SWING) / 0.3);
     const at = (i) => this.rest(i) + (fits && i >= 1 && i <= scene.N ? shift(i) || 0 : 0);
     let arrows = "";
-    for (const { kind, i, name, body, mover, turns } of this.items.values()) {
+    for (const { kind, i, name, body, halo, mover, turns } of this.items.values()) {
       if (kind === "mass") {
         mover.setAttribute("transform", `translate(${at(i).toFixed(1)})`);
         const length = pointing ? pointing[i - 1] * Math.min(0.45 * pitch, 50) : 0;
@@ -234,6 +236,7 @@ export class Stage {
         body.setAttribute("d", tether(this.rest(i), at(i), AXIS - this.radius(i)));
       } else {
         const [from, to] = [at(i) + this.radius(i), at(i + 1) - this.radius(i + 1)];
+        assign(halo, { x: (from + 1).toFixed(1), width: Math.max(0, to - from - 2).toFixed(1) });
         const straight = `M${point(from, AXIS)}H${to.toFixed(1)}`;
         body.setAttribute("d", this.value(name) ? coil(from, to, turns, Math.min(11, pitch / 5)) : straight);
       }

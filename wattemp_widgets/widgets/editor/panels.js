@@ -1,7 +1,7 @@
 // The controls around the stage: the chain's menu, the two baths, and the strip for the selected part.
 
-import { assign, button, dress, flag, html } from "./editor_parts.js";
-import { isLocked, parts, sliderState, titleOf, track, typed } from "./editor_values.js";
+import { assign, button, dress, flag, html } from "../remote.js";
+import { isLocked, parts, sliderState, titleOf, track, typed } from "./values.js";
 
 // A box to type an exact value in. The kernel reads the text, so that 0,5 and 1/3 mean the same everywhere.
 class Field {
@@ -152,7 +152,9 @@ export class Inspector {
     assign(this.copy, { hidden: flag(isLocked(scene, this.main) || (!spring && scene.N === 1)) });
     const free = ["springs", "masses"].filter((list) => !scene.locked.includes(list));
     const nouns = free.map((list) => (list === "springs" ? "a spring" : "a mass")).join(" or ");
-    const advice = nouns ? `Drag ${nouns} up or down.` : "The springs and masses are locked.";
+    const dials = ["T_L", "T_R", "gamma_L", "gamma_R"].some((name) => !isLocked(scene, name));
+    const handle = nouns || (dials && "a bath's slider");
+    const advice = handle ? `Drag ${handle} up or down.` : "The springs and masses are locked.";
     assign(this.hint, { text: this.editor.player.shape ? "The arrows show the picked mode." : advice });
   }
 

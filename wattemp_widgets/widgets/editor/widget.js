@@ -1,10 +1,10 @@
 // The editor: turns the pointer and the keys into requests, and shows the chain that comes back.
 
-import { Line, assign, claimInput, flag, html, listen, uniqueName } from "./editor_parts.js";
-import { dragged, isLocked, parts, stepped, track, usual, valueOf } from "./editor_values.js";
-import { Stage } from "./editor_stage.js";
-import { Bath, ChainMenu, Inspector } from "./editor_panels.js";
-import { Player } from "./editor_motion.js";
+import { Line, assign, claimInput, flag, html, listen, uniqueName } from "../remote.js";
+import { dragged, isLocked, parts, stepped, track, usual, valueOf } from "./values.js";
+import { Stage } from "./stage.js";
+import { Bath, ChainMenu, Inspector } from "./panels.js";
+import { Player } from "./motion.js";
 
 const STRIDES = { ArrowUp: 1, ArrowDown: -1, PageUp: 1, PageDown: -1 };
 const WAITING = "Waiting for Python: it is solving this chain, running another cell, or has stopped.";

@@ -10,22 +10,22 @@ from typing import Any
 import ipywidgets
 import traitlets
 
-from ..core import chainfile
-from ..core.chain import Chain
-from ..core.deadline import TooSlow
-from ..core.errors import ChainError
-from ..core.state import SteadyState
-from . import picture
-from .editor import ChainEditor, summary
-from .editor_edits import broken_lock, checked_locks
-from .editor_picture import chain_panel
-from .editor_remote import Reply
-from .gaussian import GaussianView
-from .lab_bars import Tabs, Tools
-from .lab_keeping import Autosave, History, profile_table
-from .lab_views import checked_views, made
-from .map import MapView
-from .view import View, close_parts
+from ...core import chainfile
+from ...core.chain import Chain
+from ...core.deadline import TooSlow
+from ...core.errors import ChainError
+from ...core.state import SteadyState
+from .. import picture
+from ..editor.still import chain_panel
+from ..editor.widget import ChainEditor, summary
+from ..editor_edits import broken_lock, checked_locks
+from ..gaussian import GaussianView
+from ..map import MapView
+from ..remote import Reply
+from ..view import View, close_parts
+from .bars import Tabs, Tools
+from .keeping import Autosave, History, profile_table
+from .views import checked_views, made
 
 _ALWAYS_SHOWN = ("readout", "profile")
 _ALWAYS_QUICK = 20  # masses
@@ -148,8 +148,9 @@ class ChainLab(ipywidgets.VBox):
             link.unlink()
         for owner, callback, name in self._watched:
             owner.unobserve(callback, name)
-        for part in *self._views.values(), self._editor:
-            part.close()
+        for view in self._views.values():
+            view.close()
+        self._editor.close()
         for whole in self._tabs, self._page, self:
             close_parts(whole)
         self._tabs.close()
@@ -209,7 +210,7 @@ class ChainLab(ipywidgets.VBox):
 
     @traitlets.validate("tab")
     def _check_tab(self, proposal: traitlets.Bunch) -> str | None:
-        if proposal.value not in (self._tabbed or [None]):
+        if proposal.value not in self._tabbed and (self._tabbed or proposal.value is not None):
             raise ChainError(f"tab must be one of this lab's tabs, {self._tabbed}, not {proposal.value!r}.")
         return proposal.value
 

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.state import SteadyState
-from . import picture, theme
-from .text import number
+from ...core.state import SteadyState
+from .. import picture, theme
+from ..text import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

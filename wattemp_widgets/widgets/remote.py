@@ -1,4 +1,4 @@
-"""The kernel's side of the widgets that take requests from the browser; ``editor_parts.js`` is the other."""
+"""The kernel's side of the widgets that take requests from the browser; ``remote.js`` is the other."""
 
 import logging
 import re
@@ -15,17 +15,18 @@ Reply = tuple[dict[str, Any], list[bytes]]
 
 
 def _read(name: str) -> str:
-    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+    return (Path(__file__).parent / name).read_text(encoding="utf-8")
 
 
 def script(*names: str) -> str:
-    """Join ES modules into the single one that anywidget loads. Their imports of each other are dropped."""
-    return "\n".join(re.sub(r"^import .*\n", "", _read(name), flags=re.MULTILINE) for name in names)
+    """Join ``remote.js`` and these ES modules into the one that anywidget loads, dropping their imports."""
+    modules = map(_read, ("remote.js", *names))
+    return "\n".join(re.sub(r"^import .*\n", "", module, flags=re.MULTILINE) for module in modules)
 
 
 def styles(*names: str) -> str:
     """Return the theme and the look of the controls, followed by these style sheets."""
-    return theme.CSS + "".join(map(_read, ("editor_controls.css", *names)))
+    return theme.CSS + "".join(map(_read, ("remote.css", *names)))
 
 
 class Remote(anywidget.AnyWidget):

@@ -1,6 +1,6 @@
 // The strip of tabs. The kernel puts the chosen view below it.
 
-import { Line, assign, claimInput, html, listen } from "./editor_parts.js";
+import { Line, assign, claimInput, html, listen } from "../remote.js";
 
 function render({ model, el }) {
   const life = new AbortController();
