@@ -6,8 +6,8 @@ Three things make a simulated average wrong, and the error bar holds all three.
   kicks from the baths explain is taken out first (a control variate).
 - The time step: a quarter of the replicas take the step dt and the rest dt / 2, and the two means are
   extrapolated to a step of 0. What is left is of fourth order, and is estimated from their difference.
-- The start: half of the replicas start cold and half hot. In a harmonic chain the mean is then off by at
-  most |T_L - T_R| / 2(T_L + T_R) of what still separates the halves. If they plainly differ, the run goes
+- The start: half of the replicas start at rest and half too hot, so that the truth lies between them. Half
+  of what still separates the halves, beyond chance, counts as error. If they plainly differ, the run goes
   on, or is refused.
 """
 
@@ -247,13 +247,13 @@ class _Run:
         chance = np.hypot(4 * _scatter(fine), _scatter(coarse)) / 3
         memory = abs(both[:, 1::2].mean(axis=1) - both[:, ::2].mean(axis=1))
         # Of many masses some stray far by chance, so they are allowed more than T_e is.
-        allowed = 2 * _scatter(both) * np.append([4, 5], np.full(chain.N, 5.0)) + 1e-5
-        if (memory > allowed).any():
+        noise = 2 * _scatter(both)
+        if (memory > noise * np.append(4, np.full(chain.N + 1, 5)) + 1e-5).any():
             return None
         reach = self.dt * self._rate
         # The second term stands in where the error of second order happens to vanish.
         higher_order = np.hypot(step_error / (4 / reach**2 - 1), 2e-4 * reach**4 * (chain.T_L - chain.T_R))
-        start_error = memory * max(abs(chain.T_L - chain.T_R) / 2, 1 / 6)
+        start_error = np.sqrt((memory**2 - noise**2).clip(0)) / 2
         values = self._unit * (fine.mean(axis=1) + step_error)
         errors = self._unit * np.sqrt(chance**2 + higher_order**2 + start_error**2)
         crossing = chain._mechanics.conducts

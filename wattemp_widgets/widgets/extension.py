@@ -36,6 +36,12 @@ class ExtensionView(View):
         self._retain([])
         super().close()
 
+    def _finish(self) -> None:
+        """Count the processor's time, not the clock's, so that a busy machine gives the same picture."""
+        deadline = time.process_time() + 3
+        while self._unfinished and time.process_time() < deadline:
+            self._draw()
+
     def _retain(self, calls: Sequence[Call]) -> None:
         for call in set(self._jobs).difference(calls):
             self._jobs.pop(call).drop()

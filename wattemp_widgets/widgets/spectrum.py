@@ -12,6 +12,7 @@ from ..extensions.resonances import Survey, normal_modes, survey
 from . import theme
 from .extension import FADED, LABEL, ExtensionView, bath_lines, between_baths
 from .layers import Dots, Line, Scale, Text, ghosts
+from .picture import Panel
 from .plot import Note, Plot
 from .text import digits_between, number
 
@@ -55,12 +56,9 @@ class SpectrumView(ExtensionView):
         shown = self._open and self.active and not self._failure and self._body is not None
         self.set_trait("shape", self._shape if shown else None)
 
-    def _controls(self) -> list[ipywidgets.Widget]:
+    def _build(self) -> list[ipywidgets.Widget]:
         self._menu = ipywidgets.Dropdown(description="Show mode")
         self._menu.observe(self._guarded(self._chosen), "value")
-        return [self._menu]
-
-    def _build(self) -> list[ipywidgets.Widget]:
         self._last: tuple[SteadyState, Survey] | None = None
         self._shape: tuple[float, ...] | None = None
         pick: dict[str, Any] = {
@@ -68,13 +66,24 @@ class SpectrumView(ExtensionView):
             "on_step": self._guarded(self._stepped),
         }
         self._transmission, self._temperature, self._lifetime = (
-            Plot(name, height=150, picture_width=300, **pick)
+            Plot(name, height=135, picture_width=260, **pick)
             for name in ("Transmission", "Temperature at each frequency", "Lifetime of each mode")
         )
-        self._motion = Plot("Shape of the picked mode", height=150, picture_width=300)
+        self._motion = Plot("Shape of the picked mode", height=135, picture_width=260)
         self._note = Note()
-        pairs = [[self._transmission, self._temperature], [self._lifetime, self._motion]]
-        return [*(ipywidgets.Box(pair, _dom_classes=["ww-pair"]) for pair in pairs), self._note]
+        self._note.layout.flex = "none"
+        pairs = [
+            [self._transmission, self._temperature],
+            [self._lifetime, self._motion],
+            [ipywidgets.Box([self._menu], _dom_classes=["ww-controls"]), self._note],
+        ]
+        return [ipywidgets.Box(pair, _dom_classes=["ww-pair"]) for pair in pairs]
+
+    def _panels(self) -> list[Panel]:
+        panels = super()._panels()
+        if self.mode is None and not self._failure:
+            del panels[3]  # the empty plot of the shape
+        return panels
 
     def _chosen(self, change: traitlets.Bunch) -> None:
         if not self._painting:
