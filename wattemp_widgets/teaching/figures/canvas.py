@@ -134,3 +134,14 @@ def plot(
             axes.set_xticks(counts, map(str, counts))
             axes.set_xticks([], minor=True)
     return picture
+
+
+def panels(x: ArrayLike, curves: Mapping[str, ArrayLike], *, xlabel: str = "", ylabel: str = "") -> Picture:
+    """Draw each curve in a titled panel of its own, on one vertical scale."""
+    description = f"{ylabel} against {xlabel}: {'; '.join(curves)}".replace("$", "")
+    with canvas(description, len(curves), (8.6, 2.4), sharey=True, squeeze=False) as (picture, row):
+        for axes, (title, y) in zip(row[0], curves.items(), strict=True):
+            axes.plot(x, y, linewidth=1)
+            axes.set(title=title, xlabel=xlabel)
+        row[0, 0].set_ylabel(ylabel)
+    return picture

@@ -28,19 +28,6 @@ def profiles(chains: Mapping[str, Chain]) -> Picture:
     return picture
 
 
-def mode_shapes(shapes: Mapping[str, ArrayLike]) -> Picture:
-    """Draw each mass's amplitude in some normal modes, in one titled panel for each mode."""
-    description = f"normal modes: {'; '.join(shapes)}"
-    with canvas(description, len(shapes), (8.6, 2.4), sharey=True, squeeze=False) as (picture, panels):
-        for axes, (title, shape) in zip(panels[0], shapes.items(), strict=True):
-            values = np.asarray(shape, dtype=float)
-            # The sign of an eigenvector is arbitrary, so its largest entry is turned upwards.
-            axes.plot(range(1, len(values) + 1), values / values[np.abs(values).argmax()], linewidth=1)
-            axes.set(title=title, xlabel="mass", ylim=(-1.1, 1.1), yticks=[-1, 0, 1])
-        panels[0, 0].set_ylabel("amplitude")
-    return picture
-
-
 def weight_map(grid: ArrayLike, C_L: ArrayLike, fit: ArrayLike) -> Picture:
     """Draw the contours of ``C_L[delta, epsilon]`` on a square grid, and a fitted δ for each ε as dots."""
     x, weights = np.asarray(grid), np.ma.masked_invalid(C_L)

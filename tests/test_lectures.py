@@ -1,0 +1,89 @@
+"""The form of the committed lectures, and what a reader with no kernel gets. nbval runs them."""
+
+import re
+
+import nbformat
+import pytest
+from course import FOLDER, HOMEWORK, LAB, LECTURES, LESSONS, name, outputs, prose, read
+from nbconvert import HTMLExporter
+
+every_lecture = pytest.mark.parametrize("path", LECTURES, ids=name)
+every_notebook = pytest.mark.parametrize("path", [*LESSONS, LAB], ids=name)
+
+
+def links(path):
+    return re.findall(r"\]\(([^)]+\.ipynb)\)", prose(path))
+
+
+def printed(path):
+    return "\n".join(out.get("text") or out.get("data", {}).get("text/plain", "") for out in outputs(path))
+
+
+def test_the_tour_links_to_the_whole_course():
+    assert (len(LECTURES), len(HOMEWORK)) == (8, 3)
+    assert {FOLDER / link for link in links(LESSONS[0])} == {*LECTURES, *HOMEWORK, LAB}
+
+
+@every_lecture
+def test_a_lecture_has_the_form_of_the_course(path):
+    opening, text = read(path).cells[0].source, prose(path)
+    assert opening.startswith(f"# {int(path.name[:2])}. ")
+    assert "**Time:**" in opening
+    assert "**Goals.**" in opening
+    headings = re.findall(r"^## (.+)$", text, flags=re.MULTILINE)
+    assert headings[:3] == ["The question", "Predict", "Try it"]
+    assert headings[-2:] == ["Tasks", "Summary"]
+    tasks = text[text.index("## Tasks") : text.index("## Summary")]
+    assert tasks.count("</details>") == len(re.findall(r"^\*\*\d+\. ", tasks, flags=re.MULTILINE)) >= 3
+    assert {lesson.name for lesson in [LESSONS[0], *LECTURES[LECTURES.index(path) + 1 :][:1]]} <= {
+        *links(path)
+    }
+
+
+@every_lecture
+def test_the_lab_is_cut_down_and_plotting_code_is_kept_out(path):
+    code = "\n".join(cell.source for cell in read(path).cells if cell.cell_type == "code")
+    assert re.search(r"ChainLab\(.*views=", code, flags=re.DOTALL)
+    assert "matplotlib" not in code
+
+
+@every_notebook
+def test_it_is_stored_freshly_run_with_no_widget_state(path):
+    notebook = read(path)
+    nbformat.validate(notebook)
+    counts = [cell.execution_count for cell in notebook.cells if cell.cell_type == "code"]
+    assert counts == list(range(1, len(counts) + 1))
+    assert "widgets" not in notebook.metadata
+    assert "vnd.jupyter.widget" not in path.read_text(encoding="utf-8")
+    assert not [out for out in outputs(path) if out.output_type == "error" or out.get("name") == "stderr"]
+    assert path.stat().st_size < 500_000
+
+
+@every_notebook
+def test_nbval_has_numbers_to_compare_and_none_is_rounding_noise(path):
+    text = printed(path)
+    assert "nbval" not in path.read_text(encoding="utf-8").lower(), "No cell may opt out of the comparison."
+    assert re.search(r"ChainLab\(.*\d\.\d", text, flags=re.DOTALL)
+    assert not re.findall(r"\de-1[2-9]\b|-0\.0+(?!\d)|\.\d{12}", text)
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=name)
+def test_every_cell_has_a_slide_type(path):
+    kinds = [cell.metadata.get("slideshow", {}).get("slide_type") for cell in read(path).cells]
+    assert kinds[0] == "slide"
+    assert set(kinds) <= {"slide", "subslide", "fragment", "skip", ""}, (
+        "The slideshow never shows a cell of type -."
+    )
+
+
+@every_notebook
+def test_exported_html_shows_a_picture_for_every_widget_and_figure(path):
+    stand_ins = [
+        out.data
+        for out in outputs(path)
+        if re.match(r"ChainLab\(|\w+View\(|<Figure", out.get("data", {}).get("text/plain", ""))
+    ]
+    assert stand_ins
+    page, _ = HTMLExporter().from_notebook_node(read(path))
+    for data in stand_ins:
+        assert data["image/png"].strip() in page
