@@ -7,9 +7,9 @@ const STEPS_A_SECOND = 30;
 const SPEEDS = { "¼×": 0.25, "½×": 0.5, "1×": 1, "2×": 2, "4×": 4, "8×": 8 };
 const STEPS_A_SAMPLE = 4;
 const MOST_SAMPLES = 1600; // twice what the Gaussian keeps; after that the kernel is left in peace
-const QUIET = 150; // milliseconds between requests for a new step
+const QUIET = 200; // milliseconds that the kernel's line must rest before it is asked for a new step
 const SAMPLE_PAUSE = 400;
-const SMALL = 30; // masses, up to which the motion follows a drag
+const SMALL = 30; // masses, up to which the motion follows a pause in a drag
 
 // A counter through an integer hash, made normal by the Box-Muller transform.
 function normals(seed) {
@@ -38,7 +38,7 @@ const floats = (view) => new Float64Array(view.buffer.slice(view.byteOffset, vie
 export class Player {
   constructor(parent, editor, signal) {
     Object.assign(this, { editor, signal, normal: normals(1), film: null, zeta: [], samples: [] });
-    Object.assign(this, { phase: 1, clock: 0, steps: 0, sampled: 0, asked: -Infinity, inSight: false });
+    Object.assign(this, { phase: 1, clock: 0, steps: 0, sampled: 0, lastWord: -Infinity, inSight: false });
     this.playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
     const group = html(parent, "span", { class: "ww-group", role: "group", "aria-label": "Motion" });
     this.toggler = button(group, {}, () => this.toggle());
@@ -109,10 +109,10 @@ export class Player {
     this.draw();
     this.frame = requestAnimationFrame((next) => this.tick(next));
     const { line, gesture, scene } = this.editor;
-    if (line.busy) return;
-    if (!this.current) {
-      if (now - this.asked > QUIET && (!gesture || scene.N <= SMALL)) this.fetch();
-    } else if (now - this.asked > SAMPLE_PAUSE && !gesture) this.sendSamples();
+    if (line.busy) this.lastWord = Math.max(this.lastWord, now);
+    else if (!this.current) {
+      if (now - this.lastWord > QUIET && (!gesture || scene.N <= SMALL)) this.fetch();
+    } else if (now - this.lastWord > SAMPLE_PAUSE && !gesture) this.sendSamples();
   }
 
   get fits() {
@@ -120,9 +120,8 @@ export class Player {
   }
 
   async fetch() {
-    this.asked = Infinity;
     const { failed, buffers, revision, still } = await this.editor.line.ask({ do: "film" });
-    this.asked = performance.now() + (failed ? 2000 : 0);
+    this.lastWord = performance.now() + (failed ? 2000 : 0);
     if (failed) return;
     const [propagator, noise, screen, spreads] = (buffers ?? []).map(floats);
     this.film = { revision, still, propagator, noise, screen };
@@ -169,7 +168,7 @@ export class Player {
     const all = new Float64Array(samples.length * samples[0].length);
     samples.forEach((zeta, row) => all.set(zeta, row * zeta.length));
     this.sampled += samples.length;
-    this.asked = performance.now();
+    this.lastWord = performance.now();
     this.editor.line.ask({ do: "samples", revision: this.film.revision }, [all.buffer]);
   }
 

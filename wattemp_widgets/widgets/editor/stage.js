@@ -55,8 +55,10 @@ export class Stage {
     this.heat = svg(this.root, "g", { class: "ww-heat", role: "img" });
     [this.flow, this.head] = [0, 1].map(() => svg(this.heat, "path"));
     this.heatLabel = svg(this.heat, "text", { y: HEIGHT - 6 });
-    this.overview = html(this.box, "canvas", { class: "ww-overview", height: 22, "aria-hidden": true });
-    this.overview.title = "The whole chain. Click or drag to move along it.";
+    this.overview = svg(this.box, "svg", { class: "ww-overview", height: 22, "aria-hidden": true });
+    svg(this.overview, "title", { text: "The whole chain. Click or drag to move along it." });
+    this.wave = svg(this.overview, "path");
+    this.frame = svg(this.overview, "rect", { y: 1, height: 20, rx: 2 });
     this.items = new Map();
     this.offset = 0;
     this.displacements = [];
@@ -81,6 +83,7 @@ export class Stage {
     this.showBaths();
     this.showItems();
     this.showHeat();
+    this.showOverview();
     this.move(this.displacements, this.pointing);
   }
 
@@ -166,7 +169,8 @@ export class Stage {
       const [left, right] = [this.rest(i) + half(i), this.rest(i + 1) - half(i + 1)];
       const stiffness = level(value, this.units.spring);
       const gone = i === 0 || i === scene.N ? "free" : "cut";
-      item.turns = clamp(Math.round((pitch / 24) * 2 ** (-stiffness / 8)), 2, 12);
+      item.radii = [this.radius(i), this.radius(i + 1)];
+      item.turns = value && clamp(Math.round((pitch / 24) * 2 ** (-stiffness / 8)), 2, 12);
       assign(item.hit, { x: left, y: 22, width: right - left, height: 66 });
       assign(item.halo, { y: AXIS - 19, height: 38, rx: 7 });
       assign(item.body, { "stroke-width": value ? Math.min(1.7, pitch / 32) * 2 ** (stiffness / 3) : 1 });
@@ -223,11 +227,12 @@ export class Stage {
     if (!this.pitch) return;
     const { pitch, scene } = this;
     const fits = displacements.length === scene.N;
+    if (pointing?.length !== scene.N) pointing = null;
     const reach = Math.min(0.3 * pitch, 60); // masses never pass each other
     const shift = (i) => reach * Math.tanh((displacements[i - 1] * SWING) / 0.3);
     const at = (i) => this.rest(i) + (fits && i >= 1 && i <= scene.N ? shift(i) || 0 : 0);
     let arrows = "";
-    for (const { kind, i, name, body, halo, mover, turns } of this.items.values()) {
+    for (const { kind, i, body, halo, mover, turns, radii } of this.items.values()) {
       if (kind === "mass") {
         mover.setAttribute("transform", `translate(${at(i).toFixed(1)})`);
         const length = pointing ? pointing[i - 1] * Math.min(0.45 * pitch, 50) : 0;
@@ -235,36 +240,35 @@ export class Stage {
       } else if (kind === "pinning") {
         body.setAttribute("d", tether(this.rest(i), at(i), AXIS - this.radius(i)));
       } else {
-        const [from, to] = [at(i) + this.radius(i), at(i + 1) - this.radius(i + 1)];
+        const [from, to] = [at(i) + radii[0], at(i + 1) - radii[1]];
         assign(halo, { x: (from + 1).toFixed(1), width: Math.max(0, to - from - 2).toFixed(1) });
         const straight = `M${point(from, AXIS)}H${to.toFixed(1)}`;
-        body.setAttribute("d", this.value(name) ? coil(from, to, turns, Math.min(11, pitch / 5)) : straight);
+        body.setAttribute("d", turns ? coil(from, to, turns, Math.min(11, pitch / 5)) : straight);
       }
     }
     assign(this.modeArrows, { d: arrows });
     this.flow.setAttribute("stroke-dashoffset", (-(time * 0.03) % 14).toFixed(1));
-    this.showOverview(pointing ?? (fits ? displacements : []));
+    if (this.scrolls) this.showWave(pointing ?? (fits ? displacements : []), pointing ? 9 : 4);
   }
 
-  // The whole of a long chain: its colours, its displacements as a curve, and a frame around what is in sight.
-  showOverview(displacements) {
-    const { overview, scene, width } = this;
-    assign(overview, { hidden: flag(!this.scrolls), width });
+  // The whole of a long chain: a band of its colours, with a frame around what is in sight.
+  showOverview() {
+    const { scene, width, length } = this;
+    assign(this.overview, { hidden: flag(!this.scrolls) });
     if (!this.scrolls) return;
-    const pen = overview.getContext("2d");
-    const place = (i) => (this.rest(i) / this.length) * width;
-    for (let x = 0; x < width; x += 2) {
-      pen.fillStyle = scene.colors[clamp(Math.round((x / width) * (scene.N + 1)), 1, scene.N) - 1];
-      pen.fillRect(x, 0, 2, 22);
-    }
-    pen.beginPath();
-    const gain = this.pointing ? 9 : 4;
-    displacements.forEach((shift, i) => pen.lineTo(place(i + 1), 11 - clamp(gain * shift, -10, 10)));
-    const frame = [(this.offset / this.length) * width + 1, 1, Math.max(3, width ** 2 / this.length - 2), 20];
-    pen.rect(...frame);
-    for (const [strokeStyle, lineWidth] of [["#000", 3], ["#fff", 1.5]]) {
-      Object.assign(pen, { strokeStyle, lineWidth }).stroke();
-    }
+    assign(this.frame, { x: (this.offset / length) * width + 1, width: Math.max(3, width ** 2 / length - 2) });
+    if (this.bandOf === scene) return;
+    this.bandOf = scene;
+    const count = Math.min(scene.N, 200);
+    const stops = Array.from({ length: count }, (_, i) => scene.colors[Math.floor((i * scene.N) / count)]);
+    this.overview.style.background = `linear-gradient(to right, ${stops.join()})`;
+  }
+
+  // Its displacements, as a curve over the band.
+  showWave(displacements, gain) {
+    const vertex = (shift, i) =>
+      point((this.rest(i + 1) / this.length) * this.width, 11 - clamp(gain * shift, -10, 10));
+    assign(this.wave, { d: displacements.length ? `M${Array.from(displacements, vertex).join("L")}` : "" });
   }
 
   scrollTo(offset) {

@@ -109,6 +109,7 @@ class Editor {
   async set(name, value, gesture = null, held = false) {
     const draft = { value };
     this.drafts.set(name, draft);
+    this.player.lastWord = performance.now();
     const answered = this.line.ask({ do: "set", with: [name, value], gesture, held });
     this.show();
     await answered;
