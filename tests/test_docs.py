@@ -46,7 +46,7 @@ def test_links_and_examples(page, tmp_path, monkeypatch):
         assert target.exists()
         assert not anchor or anchor in anchors(target)
     monkeypatch.chdir(tmp_path)
-    names = {"ww": ww}
+    names = {"ww": ww, "display": repr, "student_id": "student"}  # what a homework notebook has defined
     for example in re.findall(r"```python\n(.*?)```", text(page), re.DOTALL):
         exec(example, names)
 
