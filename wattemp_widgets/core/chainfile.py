@@ -234,6 +234,7 @@ def _number(value: object, name: str) -> float:
     if isinstance(value, str):
         return float(parse_number(value, name))
     if not isinstance(value, float):
-        found = {_Fields: "an object", list: "a list"}.get(type(value)) or json.dumps(value)
+        kinds: dict[type, str] = {_Fields: "an object", list: "a list"}
+        found = kinds.get(type(value)) or json.dumps(value)
         raise ChainError(f"{name} must be a number, not {found}.")
     return value

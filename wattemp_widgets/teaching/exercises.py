@@ -124,7 +124,7 @@ class Function(Exercise):
         except TypeError:
             return wrong(f"Your function must take the arguments {call}.")
         expected = [_finite(value, "The reference's result") for value in self._results(self._reference)]
-        answers = []
+        answers: list[Array] = []
         for case, right in zip(self._cases, expected, strict=True):
             try:
                 if is_blank(value := self._call(answer, case)):

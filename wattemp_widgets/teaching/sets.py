@@ -193,14 +193,15 @@ def _boltzmann_entropy(hw: Homework) -> None:
     chains = [*_some_chains(hw, [2, 1, 5]), Chain.uniform(120, spring=1000)]
     cases = [(np.array(chain.stiffness), chain.T_L) for chain in chains]
 
-    def as_printed(K: Array, T: float) -> float:
-        return len(K) * entropy(np.eye(1), T)
+    def with_springs(times: int) -> Callable[[Array, float], float]:
+        """Return the entropy with the part that depends on K counted so many `times`."""
+        return lambda K, T: times * entropy(K, T) + (1 - times) * len(K) * entropy(np.eye(1), T)
 
     mistakes: dict[str, Callable[..., float]] = {
-        "The springs are missing, as in the paper's printed Z. Redo the integral over x.": as_printed,
+        "The springs are missing, as in the paper's printed Z. Redo the integral over x.": with_springs(0),
         "That is ln Z. The entropy has one more term.": lambda K, T: entropy(K, T) - len(K),
-        "Stiffer springs leave less room, and yours leave more.": lambda *c: 2 * as_printed(*c) - entropy(*c),
-        "A square root, or a factor 2, is missing with K.": lambda *c: 2 * entropy(*c) - as_printed(*c),
+        "Stiffer springs leave less room, and yours leave more.": with_springs(-1),
+        "A square root, or a factor 2, is missing with K.": with_springs(2),
         "The 2π of the Gaussian integral is missing.": lambda K, T: entropy(K, T / (2 * math.pi)),
     }
     hw.add("boltzmann_entropy", Function(entropy, cases, mistakes=mistakes))
