@@ -28,7 +28,7 @@ SHOTS = {
     "thermodynamics": (640, f"view = ww.ThermodynamicsView({WU_WANG})"),
     "sweep": (640, f"view = ww.SweepView({WU_WANG}, parameter='spring_2')"),
     "map": (640, "view = ww.MapView(ww.Chain.three_oscillator(0.25, 0.5))"),
-    "spectrum": (760, f"view = ww.SpectrumView({WU_WANG})"),
+    "spectrum": (760, f"view = ww.SpectrumView({WU_WANG}, mode=2)"),
     "nonlinear": (760, f"view = ww.NonlinearView({WU_WANG})"),
     "quantum": (760, f"view = ww.QuantumView({WU_WANG})"),
 }
@@ -56,7 +56,7 @@ def main() -> None:
 
             poll(is_still, f"the {name} view to come to rest")
             image = Image.open(io.BytesIO(shots[-1])).convert("RGB")
-            image.quantize(255, Image.Quantize.FASTOCTREE).save(folder / f"view-{name}.png", optimize=True)
+            image.quantize(256, Image.Quantize.MEDIANCUT).save(folder / f"view-{name}.png", optimize=True)
         assert tab.errors() == [], tab.errors()
 
 

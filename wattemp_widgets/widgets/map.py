@@ -24,7 +24,7 @@ _TICKS = {value: number(value) for value in (-1, -0.5, 0, 0.5, 1)}
 _ABOUT = (
     "Three unit masses with springs 1, 1+ε, 1−ε, 1 and frictions 1+δ, 1−δ. "
     "On the thick line the two asymmetries cancel.\n"
-    "The paper fits that line with δ\u00a0≈\u00a0−7ε\u00a0/\u00a0(2+5|ε|)."
+    "The paper fits that line with\nδ ≈ −7ε / (2 + 5|ε|)"
 )
 
 

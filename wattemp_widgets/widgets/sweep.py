@@ -208,7 +208,8 @@ class SweepView(View):
             raise ChainError(
                 f"This chain has no {self.parameter.replace('_', ' ')}. Choose another parameter."
             )
-        return _range(chain, self.parameter, _WHOLE.get(self.parameter, self.parameter.replace("_", " ")))
+        name = _WHOLE.get(self.parameter, self.parameter.replace("_", " "))
+        return _range(chain, self.parameter, f"stiffness of {name}" if "spring" in name else name)
 
     def _solved(self, states: list[SteadyState], x: Scale) -> list[_Curve]:
         """Return each state's curve, after as much solving as the time budget allows."""
