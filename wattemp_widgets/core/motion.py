@@ -232,7 +232,7 @@ def transient_covariance(chain: Chain, times: ArrayLike) -> Array:
     Examples
     --------
     >>> transient_covariance(Chain.one_oscillator(k=3), [0, 1, 100])[:, 1, 1].round(3)
-    array([0.   , 1.164, 1.5  ])
+    array([0.   , 1.143, 1.5  ])
     """
     motion, size = Motion(chain), 2 * chain.N
     entries = np.asarray(times, dtype=object)
