@@ -10,6 +10,7 @@ import os
 import platform
 import statistics
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,6 +21,7 @@ sys.path.insert(0, str(HERE.parent / "tests"))
 from jupyter_driver import JupyterLab, Notebook  # noqa: E402
 
 WARM_UP = 3
+DRAG_SECONDS = 4
 
 
 @dataclass(frozen=True)
@@ -79,8 +81,10 @@ def drag(tab: Notebook, contender: Contender, moves: int) -> dict[str, float]:
         latencies.append(page.evaluate("probe.result")["first"])
     arm("pointerup", contender.rest)
     page.evaluate("probe.countFrames()")
-    for pixels in [-45, 45] * 4 + [-35]:
-        move(pixels, steps=25)
+    end, pixels = time.monotonic() + DRAG_SECONDS, 45
+    while time.monotonic() < end:
+        move(pixels := -pixels, steps=15)
+    move(-35)
     mouse.up()
     rate = page.evaluate("probe.frameRate()")
     settling = page.evaluate("probe.result")["last"]
@@ -112,7 +116,8 @@ def main() -> None:
     parser.add_argument("--moves", type=int, default=21, help="timed moves for each median")
     options = parser.parse_args()
     with JupyterLab() as jupyter:
-        print(f"{os.cpu_count()} cores, {platform.machine()}, Chromium {jupyter.browser.version}\n")
+        print(f"{os.cpu_count()} cores, {platform.machine()}, Chromium {jupyter.browser.version}")
+        print(f"Load average at the start: {psutil.getloadavg()[0]:.1f}\n")
         print(
             "| N | Input to repaint | Baseline | Ratio | Settling | Baseline "
             "| Frames a second: playing, dragged | Kernel: open, after every tab |"

@@ -56,7 +56,7 @@ def main() -> None:
 
             poll(is_still, f"the {name} view to come to rest")
             image = Image.open(io.BytesIO(shots[-1])).convert("RGB")
-            image.quantize(256, Image.Quantize.MEDIANCUT).save(folder / f"view-{name}.png", optimize=True)
+            image.save(folder / f"view-{name}.png", optimize=True)
         assert tab.errors() == [], tab.errors()
 
 
