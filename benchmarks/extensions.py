@@ -75,7 +75,7 @@ def speed():
         row(name, *(f"{seconds:.2g} s" for seconds in (spectrum, first, later)), *plain)
 
 
-def accuracy(seeds=10):
+def accuracy(seeds=3):
     """Short chains against sums over residues; longer ones only against their sum rules."""
     worst, refused, count = np.zeros(3), 0, 0
     for kind in KINDS:

@@ -77,6 +77,12 @@ def test_picking_a_mode_gives_its_shape_only_while_it_is_shown(make):
     assert view.shape is None
 
 
+def test_a_picture_that_finishes_the_work_gives_the_shape_too(make, tmp_path):
+    view = make(ww.SpectrumView, ww.Chain.disordered(80), mode=3)
+    view.save_picture(tmp_path / "modes.png")
+    assert len(view.shape) == 80
+
+
 def test_the_quantum_view_follows_hbar(make):
     view = finished(make(ww.QuantumView, WU_WANG))
     assert "T_e = **1.413**" in view._note.text

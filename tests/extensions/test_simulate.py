@@ -115,7 +115,7 @@ def test_motion_that_blows_up_is_reported(monkeypatch):
 
 def test_a_slow_chain_gets_a_longer_run():
     chain = ww.Chain([1, 0.1, 0.1, 1], pinning=[0, 3, 0])
-    run = ww.simulate(chain.replace(T_L=1), quartic=0.01, seed=0, replicas=256, progress=False)
+    run = ww.simulate(chain.replace(T_L=1), quartic=0.01, seed=0, replicas=1024, progress=False)
     assert run.duration > 1.5 * 1200 * run.dt
     assert abs(run.T_e - 1) < 4 * run.T_e_error
 

@@ -51,9 +51,13 @@ class SpectrumView(ExtensionView):
     def _check_mode(self, proposal: traitlets.Bunch) -> int | None:
         return None if proposal.value is None else whole_number(proposal.value, "mode", 1)
 
-    def _refresh(self, change: object = None) -> None:
-        super()._refresh()
-        shown = self._open and self.active and not self._failure and self._body is not None
+    def _draw(self) -> None:
+        super()._draw()
+        self._offer_shape()
+
+    @traitlets.observe("active")
+    def _offer_shape(self, change: object = None) -> None:
+        shown = self.active and not (self._stale or self._failure)
         self.set_trait("shape", self._shape if shown else None)
 
     def _build(self) -> list[ipywidgets.Widget]:
