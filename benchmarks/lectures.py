@@ -17,7 +17,9 @@ import nbformat
 ROOT = Path(__file__).resolve().parents[1]
 SECONDS, MEGABYTES = 20, 450
 # Unlike getrusage, this peak does not include that of the process which started the kernel.
-PEAK = "print(next(line for line in open('/proc/self/status') if line.startswith('VmHWM')).split()[1])"
+MEASURE = """import time
+peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM")).split()[1]
+print(peak, time.time(), time.process_time())"""
 
 
 def main() -> None:
@@ -25,15 +27,15 @@ def main() -> None:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     over = []
-    print("| Notebook | Seconds | Peak MB |\n|---|--:|--:|")
+    print("| Notebook | Seconds | CPU seconds | Peak MB |\n|---|--:|--:|--:|")
     for path in [Path(name) for name in sys.argv[1:]] or sorted((ROOT / "notebooks").glob("*.ipynb")):
         notebook = nbformat.read(path, as_version=4)
-        notebook.cells.append(nbformat.v4.new_code_cell(f"{PEAK}\nprint(__import__('time').time())"))
+        notebook.cells.append(nbformat.v4.new_code_cell(MEASURE))
         start = time.time()
         execute(notebook)
-        kibibytes, end = map(float, notebook.cells[-1].outputs[0].text.split())
+        kibibytes, end, busy = map(float, notebook.cells[-1].outputs[0].text.split())
         seconds, megabytes = end - start, kibibytes * 1024 / 1e6
-        print(f"| `{path.stem}` | {seconds:.1f} | {megabytes:.0f} |", flush=True)
+        print(f"| `{path.stem}` | {seconds:.1f} | {busy:.1f} | {megabytes:.0f} |", flush=True)
         if seconds > SECONDS or megabytes > MEGABYTES:
             over.append(path.stem)
     if over:

@@ -365,6 +365,10 @@ class JupyterLab:
         server = Server("voila", [shutil.copy(source, home), "--Voila.ip=127.0.0.1"], home)
         try:
             with Tab(self.browser, **options) as tab:
+                # Voilà's page links to icon fonts on the internet, which a test must not reach for.
+                tab.page.route(
+                    lambda url: not url.startswith(server.url), lambda route: route.fulfill(body="")
+                )
                 tab.page.goto(server.url)
                 yield tab
         finally:
