@@ -14,7 +14,7 @@ SETUP = f"""
 import ipywidgets, traitlets, wattemp_widgets as ww
 chain = ww.Chain.three_oscillator()
 views = {{name.lower(): getattr(ww, name + "View")(chain) for name in {NAMES}}}
-links = [traitlets.link((views["map"], "state"), (it, "state")) for it in views.values() if it is not views["map"]]
+links = [traitlets.link((views["map"], "state"), (it, "state")) for it in list(views.values())[:-1]]
 links.append(traitlets.link((views["covariance"], "pair"), (views["gaussian"], "pair")))
 """
 GRID = "ipywidgets.GridBox(list(views.values()), layout={'grid_template_columns': '1fr 1fr'})"
@@ -61,7 +61,8 @@ def middle_of_last_dot(view):
         """view => {
             const area = view.querySelector(".ww-area").getBoundingClientRect();
             const dot = [...view.querySelectorAll("path.line")].at(-1)?.getBoundingClientRect() ?? {};
-            return [(dot.x + dot.width / 2 - area.x) / area.width, (area.bottom - dot.y - dot.height / 2) / area.height];
+            const [x, y] = [dot.x + dot.width / 2, dot.y + dot.height / 2];
+            return [(x - area.x) / area.width, (area.bottom - y) / area.height];
         }"""
     )
 
