@@ -6,9 +6,11 @@ It runs the solved sets and stores their outputs, has nbgrader take the solution
 unanswered. The gradebook is not touched.
 """
 
+import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -20,7 +22,10 @@ COPIES = HERE.parent / "notebooks" / "homework"
 
 def nbgrader(course: Path, *arguments: str) -> None:
     """Run an nbgrader command in a course folder, and show its log only if it fails."""
-    done = subprocess.run([sys.executable, "-m", "nbgrader", *arguments], cwd=course, capture_output=True)
+    # nbgrader looks for alembic on PATH, which lacks it if the environment is not activated.
+    path = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
+    command = [sys.executable, "-m", "nbgrader", *arguments]
+    done = subprocess.run(command, cwd=course, env=os.environ | {"PATH": path}, capture_output=True)
     if done.returncode:
         raise RuntimeError(f"nbgrader {' '.join(arguments)} failed:\n{done.stderr.decode(errors='replace')}")
 

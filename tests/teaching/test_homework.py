@@ -195,6 +195,7 @@ def test_nbgrader_scores_right_partly_right_and_empty_submissions(course):
     assert scores["grace", 1] == 13 - 2 - 4
 
     graded = nbformat.read(course / "autograded/grace/homework_1/homework_1.ipynb", as_version=4)
+    assert [out.output_type for out in cell(graded, "check_heat_current").outputs] == ["display_data"]
     (feedback,) = cell(graded, "check_covariance").outputs[0].traceback
     assert "factor 2 is missing" in feedback
     assert "Graded with the numbers of 'grace'" in feedback

@@ -29,6 +29,15 @@ class NotPassed(AssertionError):
         return [str(self)]
 
 
+class _Passed(Result):
+    """Shown as a display and not as the cell's value, which nbgrader would try to read as points."""
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import publish_display_data
+
+        publish_display_data({"text/plain": "Right.", "text/html": self._repr_html_()})
+
+
 class Given(SimpleNamespace):
     """An exercise's numbers, as attributes."""
 
@@ -112,6 +121,8 @@ class Homework:
         if self._step and not result:
             verdict = "Wrong." if result.status == "wrong" else "Not answered."
             raise NotPassed(" ".join(filter(None, [verdict, result.hint, self._id_warning()])))
+        if self._step:
+            return _Passed("right")
         return Result("right", _PRACTICE) if result and self._is_practice(name) else result
 
     def summary(self) -> Summary:
