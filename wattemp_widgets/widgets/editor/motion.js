@@ -1,13 +1,14 @@
 // Plays the motion. The kernel sends one exact step, ζ → F ζ + B ξ; the browser repeats it with its own
 // seeded noise, so the masses keep moving while the kernel is busy. Frames fall between two steps.
 
-import { assign, button, dress, html } from "../remote.js";
+import { assign, button, clamp, dress, html } from "../remote.js";
 
 const STEPS_A_SECOND = 30;
 const SPEEDS = { "¼×": 0.25, "½×": 0.5, "1×": 1, "2×": 2, "4×": 4, "8×": 8 };
 const STEPS_A_SAMPLE = 4;
 const MOST_SAMPLES = 1600; // twice what the Gaussian keeps; after that the kernel is left in peace
 const QUIET = 200; // milliseconds that the kernel's line must rest before it is asked for a new step
+const HOLD = 500; // milliseconds that the chain holds still for a moving hand, leaving the processor to the plots
 const SAMPLE_PAUSE = 400;
 const SMALL = 30; // masses, up to which the motion follows a pause in a drag
 
@@ -99,18 +100,23 @@ export class Player {
   tick(now) {
     this.frame = null;
     if (!this.running) return;
-    const elapsed = Math.min(now - (this.before ?? now), 100) * Number(this.speed.value);
+    const elapsed = clamp(now - (this.before ?? now), 0, 100) * Number(this.speed.value);
     this.before = now;
+    const { line, gesture, scene } = this.editor;
+    if (line.busy) this.lastWord = Math.max(this.lastWord, now);
+    if (gesture?.changed && now - gesture.moved < HOLD) {
+      this.frame = setTimeout(() => this.tick(performance.now()), 100);
+      return;
+    }
+    this.frame = requestAnimationFrame((next) => this.tick(next));
     this.clock += elapsed;
     if (this.fits && !this.shape) {
       this.phase += (elapsed * STEPS_A_SECOND) / 1000;
       for (; this.phase > 1; this.phase--) this.step();
     }
     this.draw();
-    this.frame = requestAnimationFrame((next) => this.tick(next));
-    const { line, gesture, scene } = this.editor;
-    if (line.busy) this.lastWord = Math.max(this.lastWord, now);
-    else if (!this.current) {
+    if (line.busy) return;
+    if (!this.current) {
       if (now - this.lastWord > QUIET && (!gesture || scene.N <= SMALL)) this.fetch();
     } else if (now - this.lastWord > SAMPLE_PAUSE && !gesture) this.sendSamples();
   }

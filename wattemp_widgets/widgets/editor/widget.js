@@ -142,7 +142,7 @@ class Editor {
   pull(value) {
     const { gesture } = this;
     if (value === gesture.value || !Number.isFinite(value)) return;
-    Object.assign(gesture, { value, changed: true });
+    Object.assign(gesture, { value, changed: true, moved: performance.now() });
     this.set(gesture.name, value, gesture.id, true);
   }
 
