@@ -24,7 +24,8 @@ ACCENT, HOT = (0, 158, 115), (230, 159, 0)
 @pytest.fixture(scope="module")
 def shared(jupyter):
     with jupyter.open([SETUP, GRID], viewport=(1366, 1500)) as tab:
-        expect(tab.page.locator(".ww-map path.line").first).to_be_attached()
+        for name in PLOTTED:
+            expect(tab.page.locator(f".ww-{name} path.line[d]").first).to_be_attached()
         yield tab
 
 
@@ -45,8 +46,9 @@ def count(element, color):
 
 
 def curves(tab, name):
-    return tab.page.locator(f".ww-{name} :is(path.line, image)").evaluate_all(
-        "marks => marks.map(mark => mark.getAttribute('d') ?? mark.href.baseVal).join()"
+    """Return what a view has drawn. bqplot puts a mark on the page before it gives it a shape."""
+    return tab.page.locator(f".ww-{name} :is(path.line[d], image)").evaluate_all(
+        "marks => marks.map(mark => mark.getAttribute('d') ?? mark.href?.baseVal).join()"
     )
 
 
@@ -127,13 +129,16 @@ def test_text_and_curves_stay_visible_after_a_theme_switch(tab):
     faint = """views => views.flatMap(view => [...view.querySelectorAll("span, p, b, label, select")])
         .filter(it => it.textContent.trim() && it.checkVisibility())
         .map(it => getComputedStyle(it).color.match(/[\\d.]+/g).slice(0, 3).map(Number))"""
+    profile = tab.page.locator(".ww-profile .ww-area")
     for theme, paper in ("dark", 17), ("light", 255):
         tab.set_theme(theme)
         colors = np.array(tab.page.locator(".ww-view").evaluate_all(faint))
         assert len(colors) > 100
         assert abs(colors @ [0.3, 0.59, 0.11] - paper).min() > 120
-        greys = picture(tab.page.locator(".ww-profile .ww-area")).mean(axis=-1)
-        assert (abs(greys - paper) > 190).sum() > 100  # the dots and their line
+        poll(
+            lambda paper=paper: (abs(picture(profile).mean(axis=-1) - paper) > 190).sum() > 100,
+            "the profile's dots and their line to stand out",
+        )
 
 
 def test_failures_are_shown_and_pass(tab):
@@ -145,7 +150,7 @@ def test_failures_are_shown_and_pass(tab):
     expect(tab.page.locator(".ww-gaussian .ww-area")).to_be_hidden()
     tab.run("views['map'].chain = chain")
     expect(tab.page.locator(".ww-view").get_by_role("alert")).to_have_count(0)
-    assert count(tab.page.locator(".ww-gaussian .ww-area"), ACCENT) > 100
+    poll(lambda: count(tab.page.locator(".ww-gaussian .ww-area"), ACCENT) > 100, "the Gaussian to be back")
 
 
 def test_a_long_chain_s_sweep_fills_in_by_itself(tab):
@@ -174,7 +179,7 @@ def test_views_in_hidden_tabs_come_alive_in_a_narrow_window_and_by_touch(open_no
         view = tab.page.locator(f".ww-{name}")
         color = HOT if name == "covariance" else ACCENT
         poll(lambda view=view, color=color: count(view.locator(".ww-area").first, color) > 40, name)
-        assert view.evaluate("view => view.scrollWidth <= view.clientWidth + 2")
+        poll(lambda view=view: view.evaluate("it => it.scrollWidth <= it.clientWidth + 2"), f"{name} to fit")
     wait_for_dot(view, 0.75, 0.75)
     tab.page.touchscreen.tap(*spot(view.locator(".ww-area"), 0.25, 0.5))
     wait_for_dot(view, 0.25, 0.5)
