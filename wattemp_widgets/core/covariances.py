@@ -1,9 +1,10 @@
 """The paper's covariance matrices, from the covariance of the energy coordinates."""
 
 import numpy as np
-from scipy.linalg.lapack import dpttrs
+from scipy.linalg.lapack import dpttrs, dtbtrs
 
 from .coordinates import Frame
+from .direct import DirectSolution
 from .errors import ChainError
 from .modal import ModalSolution
 from .numbers import Array
@@ -49,7 +50,14 @@ def _plain_from_modes(solution: Solution, T_L: float, T_R: float) -> Array | Non
 
 def plain(solution: Solution, T_L: float, T_R: float) -> Array:
     """Return σ = ⟨z zᵀ⟩."""
-    frame, N = solution.frame, solution.mechanics.N
+    route, N = solution.route, solution.mechanics.N
+    if isinstance(route, DirectSolution) and (bands := route.to_energy()) is not None:
+        # A short chain's time goes to the number of array operations, so transform all blocks at once.
+        half = dtbtrs(bands, dtbtrs(bands, heated(route.covariance()[0], T_L / 2, T_R / 2))[0].T)[0]
+        whole = half + half.T
+        whole.flat[N : 2 * N * N : 2 * N + 1] = whole.flat[2 * N * N :: 2 * N + 1] = 0  # each ⟨x_i p_i⟩
+        return whole
+    frame = solution.frame
     frame.require_held("The covariance of positions")
     if (sigma := _plain_from_modes(solution, T_L, T_R)) is not None:
         return sigma
@@ -104,7 +112,7 @@ def basis(solution: Solution, bath: str) -> Array:
     left = bath == "L"
     gamma = mechanics.gamma_L if left else mechanics.gamma_R
     share = (solution.weights if left else 1 - solution.weights).max()
-    if gamma and (not mechanics.conducts or solution.route.error + 1e-16 <= 1e-10 * share):
+    if gamma and (not mechanics.conducts or solution.route.error + 1e-16 <= solution.allowance * share):
         return (revised(solution) if left else np.eye(2 * N) - revised(solution)) / gamma
 
     # A bath with next to no share is solved for alone. One with no friction is lent too little to matter.

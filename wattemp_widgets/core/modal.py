@@ -256,17 +256,14 @@ class ModalSolution:
         return covariance, self.error * max(1.0, (slowness * quickness + frame.softness * drags).max())
 
 
-def fast_solution(mechanics: Mechanics) -> ModalSolution | None:
-    """Solve by normal modes, polishing crowded ones if need be; or return None if that is not safe."""
+def modal_solution(mechanics: Mechanics) -> ModalSolution:
+    """Solve by normal modes, polishing crowded ones if need be; or raise `Untrusted`."""
     with np.errstate(all="ignore"):
+        modes = Modes(mechanics)
         try:
-            modes = Modes(mechanics)
-            try:
-                return ModalSolution(mechanics, modes.with_twins())
-            except Untrusted:
-                if mechanics.N < 20:  # the precise route is as quick
-                    raise
-            modes.polish(_tolerance(mechanics.N) / 2)
             return ModalSolution(mechanics, modes.with_twins())
         except Untrusted:
-            return None
+            if mechanics.N < 20:  # the precise route is as quick
+                raise
+        modes.polish(_tolerance(mechanics.N) / 2)
+        return ModalSolution(mechanics, modes.with_twins())

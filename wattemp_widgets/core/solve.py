@@ -5,6 +5,7 @@ because the covariance of the energy coordinates is T_R I + (T_L - T_R) × that 
 """
 
 from collections import deque
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Protocol
 from weakref import WeakValueDictionary
@@ -12,9 +13,11 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from .coordinates import Frame, name_masses
+from .direct import MAX_DIRECT, DirectSolution
 from .errors import ChainError
 from .mechanics import Mechanics
-from .modal import fast_solution
+from .modal import modal_solution
+from .modes import Untrusted
 from .numbers import Array, read_only
 from .relaxation import relaxation_time
 from .routh import MAX_PRECISE, PreciseSolution
@@ -73,6 +76,16 @@ class Equilibrium:
     def covariance(self, frame: Frame) -> tuple[Array, float]:
         """Return the covariance of the energy coordinates (y, v), and its error."""
         return np.diag(np.tile(self.weights, 2)), 0.0
+
+
+def fast_solution(mechanics: Mechanics) -> Route | None:
+    """Solve a chain that joins both baths in floats, or return None if that is not safe."""
+    if mechanics.N <= MAX_DIRECT:
+        with suppress(Untrusted):
+            return DirectSolution(mechanics)
+    with suppress(Untrusted):
+        return modal_solution(mechanics)
+    return None
 
 
 class Solution:
