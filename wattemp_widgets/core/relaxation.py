@@ -6,6 +6,8 @@ come from the normal modes, and where those cannot be told apart, from Routh's s
 
 import math
 from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,26 +43,23 @@ def by_eigenvalues(piece: Mechanics) -> float | None:
     return float(1 / rate) if rate > 1e-9 * abs(matrix).max() else None
 
 
-def lifetimes(modes: Modes) -> Array:
+def lifetimes(modes: Modes, left: Array | float = 1, right: Array | float = 1) -> Array:
     """Return the lifetime 2 / |(I + iX)⁻¹ V_n|² of each mode, which is exact in the limit of a faint mode.
 
     X = ω_n Σ_m V_m V_mᵀ / (λ_m - λ_n) is the other modes' response, which shields mode n from the baths.
+    Each mode feels the two frictions times its entry of `left` and of `right`.
     """
     r, e = modes.couplings()
-    along, across = e @ e.T, e[:, ::-1] @ (e * (1, -1)).T
+    across = e[:, ::-1] @ (e * (1, -1)).T
     pulls, gaps = np.sqrt(modes.values.clip(0))[:, None] * r**2, modes.differences()
     pulls /= np.copysign(np.maximum(abs(gaps), modes.slack[:, None] + modes.slack), gaps)
     np.fill_diagonal(pulls, 0)
-    trace, X_12, X_22 = (
-        pulls.sum(axis=1),
-        (pulls * along * across).sum(axis=1),
-        (pulls * across**2).sum(axis=1),
-    )
-    determinant = (
-        np.einsum("nm,nm->n", pulls @ across**2, pulls) / 2
-    )  # by pairs, so that a twin cannot swamp it
-    shielding = ((1 - determinant) ** 2 + trace**2) / (1 + X_22**2 + X_12**2)
-    return 2 * shielding / r / modes.frequency / r
+    felt = np.stack(np.broadcast_arrays(left, right), axis=-1)
+    trace = (pulls @ e**2 * felt).sum(axis=1)
+    # By pairs, so that a twin cannot swamp it.
+    determinant = np.einsum("nm,nm->n", pulls @ across**2, pulls) / 2 * left * right
+    reach = (felt * (e**2 + ((pulls * across) @ e * felt)[:, ::-1] ** 2)).sum(axis=1)
+    return 2 * ((1 - determinant) ** 2 + trace**2) / reach / r / modes.frequency / r
 
 
 def _creep_time(piece: Mechanics) -> float:
@@ -72,20 +71,66 @@ def _creep_time(piece: Mechanics) -> float:
         return float(D[1] / D[0])
 
 
+def _distinct_modes(piece: Mechanics) -> Modes:
+    modes = Modes(piece)
+    if not (modes.blur() < BLUR).all():
+        modes.polish(BLUR)
+    return modes.with_twins()
+
+
+class _End(NamedTuple):
+    """An end mass, with its friction, all the stiffness that holds it, and the spring to its neighbour."""
+
+    mass: float
+    gamma: float
+    stiffness: float
+    link: float
+
+    @classmethod
+    def left_of(cls, piece: Mechanics) -> "_End":
+        """Return the first mass of a piece."""
+        springs = piece.springs
+        return cls(piece.masses[0], piece.gamma_L, springs[0] + springs[1] + piece.pinning[0], springs[1])
+
+    @property
+    def stuck_above(self) -> float:
+        """The frequency above which friction holds the mass like a wall; infinite unless it is overdamped."""
+        overdamped = self.gamma > 3 * math.sqrt(abs(self.stiffness)) * math.sqrt(self.mass)
+        return abs(self.stiffness) / self.gamma if overdamped else math.inf
+
+    def passed_on(self, omega: Array) -> Array:
+        """Return the fraction of the friction that the neighbour feels."""
+        return (self.link / np.hypot(self.stiffness - self.mass * omega**2, self.gamma * omega)) ** 2
+
+
 def by_modes(piece: Mechanics, route: object = None) -> float | None:
-    """Estimate the lifetime from the normal modes, if they can be told apart."""
-    try:
-        if isinstance(route, ModalSolution):
-            modes = route.modes
-        else:
-            modes = Modes(piece)
-            if not (modes.blur() < BLUR).all():
-                modes.polish(BLUR)
-            modes = modes.with_twins()
-    except Untrusted:
-        return None
-    times = lifetimes(modes)[modes.values > 10 * modes.slack]  # a mode with no frequency can only creep
-    return None if np.isnan(times).any() else max(float(times.max(initial=0)), _creep_time(piece))
+    """Estimate the lifetime from the normal modes, if they can be told apart.
+
+    Strong friction changes the modes themselves. So in each band of frequencies they are those of the chain
+    with a wall in place of every end mass that is stuck there.
+    """
+    ends, longest = (_End.left_of(piece), _End.left_of(piece.mirrored())), _creep_time(piece)
+    for low, high in pairwise(sorted({0, *(end.stuck_above for end in ends), math.inf})):
+        stuck = [end.stuck_above <= low for end in ends]
+        if (start := int(stuck[0])) >= (stop := piece.N - stuck[1]):
+            break
+        inner = Mechanics(
+            piece.springs[start : stop + 1], piece.masses[start:stop], piece.pinning[start:stop], *piece[3:]
+        )
+        whole = not any(stuck)
+        try:
+            modes = route.modes if isinstance(route, ModalSolution) and whole else _distinct_modes(inner)
+        except Untrusted:
+            return None
+        omega = modes.frequency * np.sqrt(modes.values.clip(0))
+        # A mode with no frequency can only creep. The bands overlap, so that no mode falls between them.
+        here = (modes.values > 10 * modes.slack) & (omega >= low / 2) & (omega <= 2 * high)
+        if here.any():
+            felt = (end.passed_on(omega) if wall else 1 for end, wall in zip(ends, stuck, strict=True))
+            if np.isnan(times := lifetimes(modes, *felt)[here]).any():
+                return None
+            longest = max(longest, float(times.max()))
+    return longest
 
 
 def _outlasts(D: Numbers, rate: Decimal) -> bool:
