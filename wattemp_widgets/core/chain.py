@@ -3,6 +3,7 @@
 import os
 import reprlib
 from fractions import Fraction
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
@@ -10,7 +11,17 @@ from numpy.typing import ArrayLike
 
 from .errors import ChainError
 from .mechanics import Mechanics
-from .numbers import Array, exact_sum, generator, is_list, mass_count, number, number_list, read_only
+from .numbers import (
+    Array,
+    as_written,
+    exact_sum,
+    generator,
+    is_list,
+    mass_count,
+    number,
+    number_list,
+    read_only,
+)
 
 if TYPE_CHECKING:
     from .state import SteadyState
@@ -90,6 +101,9 @@ class Chain:
             )
         if mechanics.has_negative:
             mechanics.factorise()  # refuses an unstable K
+        self._fill(mechanics, baths)
+
+    def _fill(self, mechanics: Mechanics, baths: tuple[float, float]) -> None:
         object.__setattr__(self, "_mechanics", mechanics)
         object.__setattr__(self, "_baths", baths)
 
@@ -118,12 +132,14 @@ class Chain:
     @classmethod
     def three_oscillator(cls, epsilon: float = 0, delta: float = 0, **rest: Any) -> "Chain":
         """Three masses with springs 1, 1 + ε, 1 - ε, 1 and frictions 1 + δ, 1 - δ, for ε and δ in [-1, 1]."""
-        epsilon, delta = number(epsilon, "epsilon"), number(delta, "delta")
-        for name, value in ("epsilon", epsilon), ("delta", delta):
-            if abs(value) > 1:
-                raise ChainError(f"{name} must lie between -1 and 1, not at {value!r}.")
-        springs = [1.0, exact_sum(1, epsilon), exact_sum(1, -epsilon), 1.0]
-        return cls._build(rest, springs=springs, gamma_L=exact_sum(1, delta), gamma_R=exact_sum(1, -delta))
+        springs = 1.0, *_around_one(number(epsilon, "epsilon"), "epsilon"), 1.0
+        gamma_L, gamma_R = _around_one(number(delta, "delta"), "delta")
+        if rest or cls is not Chain:
+            return cls._build(rest, springs=springs, gamma_L=gamma_L, gamma_R=gamma_R)
+        # Nothing is left to check, and a map of ε and δ makes ten thousand of these.
+        chain = object.__new__(cls)
+        chain._fill(Mechanics(springs, (1.0, 1.0, 1.0), (0.0, 0.0, 0.0), gamma_L, gamma_R), (2.0, 1.0))
+        return chain
 
     @classmethod
     def wu_wang(cls, **rest: Any) -> "Chain":
@@ -336,6 +352,15 @@ def _per_mass(values: Any, name: str, N: int) -> tuple[float, ...]:
             "Give one number for all, or one for each mass."
         )
     return number_list(values, name)
+
+
+@lru_cache(maxsize=4096)
+def _around_one(value: float, name: str) -> tuple[float, float]:
+    """Return 1 + value and 1 - value, as they would be written."""
+    if abs(value) > 1:
+        raise ChainError(f"{name} must lie between -1 and 1, not at {value!r}.")
+    written = as_written(value)
+    return float(1 + written), float(1 - written)
 
 
 def _with_ends(springs: list[float], ends: str) -> list[float]:

@@ -131,7 +131,6 @@ def as_decimal(value: float) -> Decimal:
     return Decimal(fraction.numerator) / fraction.denominator
 
 
-@lru_cache(maxsize=4096)
 def exact_sum(*values: float) -> float:
     """Add numbers as they are written, so that 1 - 0.9 is 0.1."""
     return float(sum(map(as_written, values)))

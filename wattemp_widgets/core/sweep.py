@@ -5,11 +5,10 @@ import math
 import re
 import reprlib
 import time
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -24,8 +23,6 @@ from .solve import Solution, masses_in_left_bath, mix
 _MAX_POINTS = 10**7
 _MAX_BATCHED_MASSES = 12
 _ENTRIES = {"spring": ("springs", 0), "mass": ("masses", 1), "pinning": ("pinning", 1)}
-
-Outcome = tuple[float, float] | str  # C_L and the conductance, or the reason for having none
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,60 +181,74 @@ def _with_progress(parts: Iterable[Part], total: int, progress: bool | None) -> 
 
 def _solve_points(make: Callable[..., Chain], names: tuple[str, ...], points: list[tuple[Any, ...]]) -> Part:
     """Return a row (C_L, T_e, current) for each point, and the reasons for those that are refused."""
-    chains, reasons = {}, {}
+    chains, made, reasons = [], [], {}
     for i, point in enumerate(points):
         try:
-            chains[i] = chain = make(**dict(zip(names, point, strict=True)))
+            chain = make(**dict(zip(names, point, strict=True)))
         except ChainError as error:
             reasons[i] = str(error)
             continue
         if not isinstance(chain, Chain):
             raise ChainError(f"The function given to sweep must return a Chain, not {reprlib.repr(chain)}.")
-    outcomes = solve_many({chain._mechanics for chain in chains.values()})
-    rows = [(math.nan,) * 4] * len(points)
-    for i, chain in chains.items():
-        outcome = outcomes[chain._mechanics]
-        if isinstance(outcome, str):
+        chains.append(chain)
+        made.append(i)
+    (C_L, conductance), refused = _solve_many([chain._mechanics for chain in chains])
+    T_L, T_R = _stacked([chain._baths for chain in chains], 2)
+    rows = np.full((len(points), 3), np.nan)
+    rows[made] = np.column_stack([C_L, mix(C_L, T_L, T_R), conductance * (T_L - T_R) + 0.0])
+    return rows, dict(sorted((reasons | {made[i]: why for i, why in refused.items()}).items()))
+
+
+def _stacked(rows: Iterable[tuple[float, ...]], width: int) -> Array:
+    """Return tuples as the columns of an array; numpy's own way is slow on many short ones."""
+    return np.fromiter(itertools.chain.from_iterable(rows), float).reshape(-1, width).T
+
+
+def _solve_many(chains: list[Mechanics]) -> tuple[Array, dict[int, str]]:
+    """Return C_L and the conductance of each chain, and the reasons for those that are refused.
+
+    Short chains of one length are solved together; the rest, and any that fail that, one by one.
+    """
+    results, lengths = np.full((2, len(chains)), np.nan), np.array([len(chain.masses) for chain in chains])
+    for N in np.unique(lengths[lengths <= _MAX_BATCHED_MASSES]).tolist():
+        group = np.flatnonzero(lengths == N)
+        results[:, group] = _solve_batch([chains[i] for i in group.tolist()], N)
+    solve_once, reasons = cache(_solve_one), {}
+    for i in np.flatnonzero(np.isnan(results[0])).tolist():
+        if isinstance(outcome := solve_once(chains[i]), str):
             reasons[i] = outcome
         else:
-            rows[i] = outcome + chain._baths
-    C_L, conductance, T_L, T_R = np.array(rows).T
-    return np.column_stack([C_L, mix(C_L, T_L, T_R), conductance * (T_L - T_R) + 0.0]), dict(
-        sorted(reasons.items())
-    )
+            results[:, i] = outcome
+    return results, reasons
 
 
-def solve_many(chains: Iterable[Mechanics]) -> dict[Mechanics, Outcome]:
-    """Solve short chains of one length together, and the rest, or any that fail that, one by one."""
-    chains, groups = list(chains), defaultdict(list)
-    for chain in chains:
-        if chain.N <= _MAX_BATCHED_MASSES and chain.conducts and not chain.has_negative:
-            groups[chain.N, not (chain.springs[0] or chain.springs[-1] or any(chain.pinning))].append(chain)
-    outcomes: dict[Mechanics, Outcome] = {}
-    for (_, free), group in groups.items():
-        outcomes |= _solve_batch(group, free)
-    for chain in chains:
-        if chain not in outcomes:
-            try:
-                if chain.conducts:
-                    solution = Solution(chain)
-                    outcomes[chain] = float(solution.weights.mean()), solution.route.conductance
-                else:
-                    outcomes[chain] = masses_in_left_bath(chain) / chain.N, 0.0
-            except ChainError as error:
-                outcomes[chain] = str(error)
-    return outcomes
+def _solve_one(chain: Mechanics) -> tuple[float, float] | str:
+    try:
+        if not chain.conducts:
+            return masses_in_left_bath(chain) / chain.N, 0.0
+        solution = Solution(chain)
+        return float(solution.weights.mean()), solution.route.conductance
+    except ChainError as error:
+        return str(error)
 
 
-def _solve_batch(chains: list[Mechanics], free: bool) -> dict[Mechanics, Outcome]:
-    """Run Routh's route in floats from both sides, and keep the chains on which the two sides agree."""
-    springs, masses, pinning, *both = (np.array(values).T for values in zip(*chains, strict=True))
-    fields = springs, masses, pinning, np.array(both)
-    with np.errstate(all="ignore"):
-        left = shares(Ladder.build(*fields, free=free))
-        right = shares(Ladder.build(*(field[::-1] for field in fields), free=free))[::-1]
-        conductance = both[1] / masses[-1] * left[-1]
-        good = (abs(left + right - 1) < 1e-12).all(axis=0)
-        good &= abs(both[0] / masses[0] * right[0] / conductance - 1) < 1e-10
-    outcomes = zip(left.clip(0, 1).mean(axis=0).tolist(), conductance.tolist(), strict=True)
-    return dict(itertools.compress(zip(chains, outcomes, strict=True), good))
+def _solve_batch(chains: list[Mechanics], N: int) -> Array:
+    """Run Routh's route in floats from both sides. A chain on which the two sides disagree gets NaN."""
+    columns = list(zip(*chains, strict=True))
+    springs, masses, pinning = map(_stacked, columns[:3], (N + 1, N, N))
+    gammas, results = np.array(columns[3:]), np.full((2, len(chains)), np.nan)
+    plain = gammas.all(axis=0) & springs[1:-1].all(axis=0) & (np.vstack([springs, pinning]) >= 0).all(axis=0)
+    held = springs[[0, -1]].any(axis=0) | pinning.any(axis=0)
+    for free in False, True:
+        if not len(chosen := np.flatnonzero(plain & (held != free))):
+            continue
+        fields = [field.take(chosen, axis=1) for field in (springs, masses, pinning, gammas)]
+        with np.errstate(all="ignore"):
+            left = shares(Ladder.build(*fields, free=free))
+            right = shares(Ladder.build(*(field[::-1] for field in fields), free=free))[::-1]
+            rates = fields[3] / fields[1][[0, -1]]
+            conductance = rates[1] * left[-1]
+            good = (abs(left + right - 1) < 1e-12).all(axis=0)
+            good &= abs(rates[0] * right[0] / conductance - 1) < 1e-10
+        results[:, chosen[good]] = left.clip(0, 1).mean(axis=0)[good], conductance[good]
+    return results
