@@ -91,6 +91,24 @@ def test_long_chains_keep_mirror_symmetry(chain):
     assert_allclose(state.heat_current, -mirrored.heat_current, 1e-6)
 
 
+@pytest.mark.parametrize(
+    "chain", [ww.Chain.disordered(1000, 4, gamma_R=0.5), ww.Chain.uniform(900)], ids=["disordered", "uniform"]
+)
+def test_the_bases_of_a_long_chain_add_up_to_equilibrium(chain):
+    left, right = (chain.steady_state().basis(bath).G.diagonal() for bath in "LR")
+    mirrored = chain.mirrored().steady_state().basis("L").G.diagonal()[::-1]
+    assert_allclose(chain.gamma_L * left + chain.gamma_R * mirrored, 1, 0, 1e-8)
+    assert_allclose(right, mirrored, 0, 1e-8)
+
+
+def test_a_long_chain_of_two_kinds_of_mass_keeps_mirror_symmetry():
+    masses = np.where(np.random.default_rng(1).random(450) < 0.1, 1, 10)
+    chain = ww.Chain([1] * 451, masses)
+    state, mirrored = chain.steady_state(), chain.mirrored().steady_state()
+    assert_allclose(state.temperatures, mirrored.temperatures[::-1], 0, 1e-9)
+    assert_allclose(state.heat_current, -mirrored.heat_current, 1e-6)
+
+
 def test_covariance_of_a_long_chain_in_and_out_of_equilibrium():
     chain, N = ww.Chain.disordered(500, T_L=3, T_R=1), 500
     state = chain.steady_state()

@@ -1,5 +1,7 @@
 """Seeded properties of the solver on chains that are built to break it."""
 
+from contextlib import suppress
+
 import lyapunov_oracle as oracle
 import numpy as np
 import pytest
@@ -8,6 +10,8 @@ from numpy.testing import assert_allclose
 
 import wattemp_widgets as ww
 from wattemp_widgets.core import relaxation
+from wattemp_widgets.core.direct import MAX_DIRECT, DirectSolution
+from wattemp_widgets.core.modes import Untrusted
 from wattemp_widgets.core.routh import PreciseSolution
 from wattemp_widgets.core.solve import Solution
 
@@ -23,6 +27,8 @@ TRICKY = {
 }
 # Chains of up to 30 masses on which rounding grows with the friction, or a soft mode's frequency matters.
 OVERDAMPED = {"extreme_friction": [1986, 3247], "mirror": [3113, 3626], "loose_oscillators": [2940, 3334]}
+# Chains of up to 25 masses whose slowest mode is one of the chain with a wall for an end mass.
+STUCK_ENDS = {"extreme_friction": [82], "overdamped": [32, 144, 200, 206, 213, 219]}
 
 
 def test_the_fast_route_agrees_with_the_precise_one(kind):
@@ -34,6 +40,18 @@ def test_the_fast_route_agrees_with_the_precise_one(kind):
         assert_allclose(solution.route.conductance, solution.precise.conductance, 1e-7, 1e-300)
         assert_allclose(solution.covariance, solution.precise.covariance()[0], 0, 1e-9)
     assert compared >= 5
+
+
+def test_the_direct_route_keeps_within_its_own_bound(kind):
+    compared = 0
+    for seed in range(60):
+        mechanics = nasty_chain(kind, seed, longest=MAX_DIRECT)._mechanics
+        with suppress(Untrusted):
+            direct, precise = DirectSolution(mechanics), PreciseSolution(mechanics)
+            assert_allclose(direct.covariance()[0], precise.covariance()[0], 0, direct.error + precise.error)
+            assert_allclose(direct.conductance, precise.conductance, 1e-8)
+            compared += 1
+    assert compared
 
 
 def test_strong_friction_on_either_side(kind):
@@ -108,7 +126,7 @@ def test_units_do_not_matter(kind, mass, rate, energy):
 
 def test_the_modes_give_the_order_of_the_relaxation_time(kind):
     compared = 0
-    for seed in range(10):
+    for seed in [*range(10), *STUCK_ENDS.get(kind.__name__, [])]:
         mechanics = nasty_chain(kind, seed, longest=25)._mechanics
         with np.errstate(all="ignore"):
             estimate = relaxation.by_modes(mechanics)

@@ -1,11 +1,12 @@
 """The route for short chains: the Lyapunov equation itself, with a bound on its error.
 
 In the energy coordinates ζ = (v_1, y_1, ..., v_N, y_N) a chain is the ladder of :mod:`.routh`, dζ/dt = A ζ +
-noise with a tridiagonal A. So A Σ + Σ Aᵀ + Q = 0 ties each entry of Σ to its four neighbours: a banded system.
+noise with a tridiagonal A. So A Σ + Σ Aᵀ + Q = 0 ties each entry of Σ to its four neighbours: a banded
+system.
 
 Its residual R acts as extra noise, and more noise never cools. So if X is the covariance under unit noise on
-every coordinate, A X + X Aᵀ + I = 0, the error of Σ lies between -‖R‖ X and ‖R‖ X. A mode that the baths barely
-reach makes X huge, however small R is, and such a chain is left to the other routes.
+every coordinate, A X + X Aᵀ + I = 0, the error of Σ lies between -‖R‖ X and ‖R‖ X. A mode that the baths
+barely reach makes X huge, however small R is, and such a chain is left to the other routes.
 """
 
 import math

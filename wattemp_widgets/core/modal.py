@@ -48,7 +48,8 @@ class _Equations:
         self.N, self.values = len(strengths), np.maximum(modes.values, 0)
         self.source = strengths * directions[:, 0] * directions[:, 1]
         # Below these floors a mode's effect on the others is nil, and its own temperature is a ratio.
-        self.r = np.maximum(strengths, 1e-25 * min(1, strengths.max()))
+        floor = 1e-25 if modes.plain else np.minimum(1e-25, 1e-10 * abs(modes.spacings()) ** 0.5)
+        self.r = np.maximum(strengths, floor * min(1, strengths.max()))
         self.e = directions * (abs(directions) > 1e-45)
         self.V = self.r[:, None] * self.e
         cross = (self.V @ _TURN) @ self.V.T

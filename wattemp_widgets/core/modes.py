@@ -7,7 +7,7 @@ factorisation). Modes whose eigenvalues nearly coincide can be redone in decimal
 """
 
 import copy
-from decimal import Decimal
+from decimal import Decimal, getcontext
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,33 +17,35 @@ from .deadline import check_time
 from .mechanics import Mechanics, digits
 from .numbers import Array, Numbers, as_decimal
 from .routh import MAX_PRECISE
+from .sturm import PRECISIONS, precision_for, separate
 
 EPSILON = float(np.finfo(float).eps)
 Indices = NDArray[np.intp]
 
 #: Eigenvalues are told apart when their error is below this fraction of their gap.
 BLUR = 1e-4
-_FINEST_GAP = 1e-30
 _FAINT = 1e-160
-_POLISH_BUDGET = 2e7  # sites × modes × passes in decimal arithmetic: some ten seconds
+_POLISH_BUDGET = 2e7  # steps of a recurrence in decimal arithmetic: about half a minute
 
 
 class Untrusted(Exception):
     """The normal modes cannot answer for this chain."""
 
 
-def _quotients(diagonal: Numbers, off: Numbers, values: Numbers, sides: int = 2) -> Numbers:
+def _quotients(diagonal: Numbers, off: Numbers, values: Numbers) -> Numbers:
     """Return off² / pivot for H - λ, from the left wall and from the right one, as [step, side, mode]."""
-    squares = np.ones((len(diagonal), sides, 1), dtype=off.dtype)
-    squares[:-1, :, 0] = np.array([off, off[::-1]][:sides]).T ** 2
-    quotients = np.array([diagonal, diagonal[::-1]][:sides]).T.copy()[:, :, None] - values
+    squares = np.ones((len(diagonal), 2, 1), dtype=off.dtype)
+    squares[:-1, :, 0] = np.array([off, off[::-1]]).T ** 2
+    quotients = np.array([diagonal, diagonal[::-1]]).T.copy()[:, :, None] - values
     previous = 0
     for square, row in zip(squares, quotients, strict=True):
         row -= previous
         previous = np.divide(square, row, row)
-    if (poles := quotients[:-1] == np.inf).any():  # a pivot of exactly 0 is treated as a tiny one
+    number = type(values[0])
+    if (poles := quotients[:-1] == number("inf")).any():  # a pivot of exactly 0 is treated as a tiny one
         step, side, mode = poles.nonzero()
-        quotients[step, side, mode] = huge = type(values[0])("1e80")
+        huge = number(10) ** (getcontext().prec + 23 if number is Decimal else 80)
+        quotients[step, side, mode] = huge
         quotients[step + 1, side, mode] = -squares[step + 1, side, 0] / huge
     return quotients
 
@@ -57,13 +59,18 @@ def _twist(diagonal: Numbers, off: Numbers, values: Numbers) -> tuple[Array, Arr
     misfit = diagonal[:, None] - values
     misfit[1:] -= quotients[:-1, 0]
     misfit[:-1] -= quotients[-2::-1, 1]
-    misfit, ratios, off = (array.astype(float, copy=False) for array in (misfit, quotients, off))
-    vectors: Array = abs(misfit)
-    peak = (vectors == vectors.min(axis=0)).argmax(axis=0)
-    misfit = misfit[peak, np.arange(len(peak))]
+    sizes = abs(misfit)
+    peak = (sizes == sizes.min(axis=0)).argmax(axis=0)
+    misfit = misfit[peak, np.arange(len(peak))].astype(float, copy=False)
+    inside = np.arange(N, dtype=np.int16)[:, None, None] >= np.array([peak, N - 1 - peak], dtype=np.int16)
+    ratios: Numbers = quotients
+    vectors: Numbers = sizes
+    if quotients.dtype == object:  # making floats is the slow step, so make few, and from short decimals
+        ratios, vectors, off = np.zeros(quotients.shape), np.empty(sizes.shape), off.astype(float)
+        with digits(19):
+            ratios[~inside] = +quotients[~inside]
     # Each entry is its inner neighbour times a ratio, so the products run outwards from the peak.
     ratios[:-1] *= 1 / np.array([off, off[::-1]]).T[:, :, None]
-    inside = np.arange(N, dtype=np.int16)[:, None, None] >= np.array([peak, N - 1 - peak], dtype=np.int16)
     np.putmask(ratios, inside, 1.0)
     ends = ratios.prod(axis=0)
     if (faint := abs(ends).max(axis=0) < _FAINT).any():
@@ -126,8 +133,11 @@ class Modes:
         self._fixed = np.zeros(len(masses), dtype=bool)  # modes that rounding in H does not disturb
         #: The error that pairs of equal frequency bring, which no jitter shows.
         self.twin_error = 0.0
-        guesses = lapack.dsterf(self._diagonal, self._off)[0] if len(masses) > 1 else self._diagonal
-        self._rebuild(self._diagonal, self._off, guesses)
+        N = len(masses)
+        self._guesses = lapack.dsterf(self._diagonal, self._off)[0] if N > 1 else self._diagonal
+        if N > MAX_PRECISE and 16 * N * np.count_nonzero(np.diff(self._guesses) < 1e-13) > _POLISH_BUDGET:
+            raise Untrusted  # no polish could tell so many modes apart, so do not build them
+        self._rebuild(self._diagonal, self._off, self._guesses)
         self._blur = float(self.blur().max(initial=0))  # the worst, before any polish
 
     def _rebuild(self, diagonal: Array, off: Array, guesses: Array) -> None:
@@ -143,9 +153,10 @@ class Modes:
     def gaps(self) -> Array:
         """Return λ_(n+1) - λ_n."""
         gaps = self._levels[1:] - self._levels[:-1]
-        for n in self._exact:
-            if n + 1 in self._exact:
-                gaps[n] = self._exact[n + 1] - self._exact[n]
+        with digits(19):
+            for n in self._exact:
+                if n + 1 in self._exact:
+                    gaps[n] = self._exact[n + 1] - self._exact[n]
         return gaps
 
     def blur(self) -> Array:
@@ -157,8 +168,9 @@ class Modes:
         differences = self._levels[:, None] - self._levels
         if self._exact:
             known = np.array(list(self._exact))
-            for m, n in known[np.argwhere(abs(differences[np.ix_(known, known)]) < 1e-3)]:
-                differences[m, n] = self._exact[m] - self._exact[n]
+            with digits(19):
+                for m, n in known[np.argwhere(abs(differences[np.ix_(known, known)]) < 1e-3)].tolist():
+                    differences[m, n] = self._exact[m] - self._exact[n]
         return differences
 
     def couplings(self) -> tuple[Array, Array]:
@@ -166,6 +178,11 @@ class Modes:
         V = self.ends * np.sqrt(self.damping)[:, None]
         r = np.hypot(V[0], V[1])
         return r, (V / r).T
+
+    def spacings(self) -> Array:
+        """Return the distance from each λ to its nearest neighbour."""
+        gaps = np.concatenate([[1], self.gaps(), [1]])
+        return np.minimum(gaps[:-1], gaps[1:])
 
     @property
     def plain(self) -> bool:
@@ -231,53 +248,64 @@ class Modes:
         return other
 
     def polish(self, blur: float) -> None:
-        """Redo, in decimal arithmetic, the modes beside every gap with a relative error above `blur`."""
-
-        def beside(gaps: NDArray[np.bool_]) -> Indices:
-            return np.flatnonzero(np.append(gaps, False) | np.append(False, gaps))
-
-        chosen, merged = beside(~(self.blur() < blur)), beside(~(self.blur() < BLUR))
-        N, budget = len(self._levels), _POLISH_BUDGET
-        if N <= MAX_PRECISE:  # spend less than the precise route would
-            budget = N**3 / 5
-        if not len(chosen) or N * (8 * len(chosen) + 60 * len(merged)) > budget:
+        """Redo, in decimal arithmetic, the modes that rounding can turn into each other by over `blur`."""
+        N = len(self._levels)
+        crowded = ~(self.blur() < BLUR) | (np.diff(self._guesses) < 1e-12)
+        merged = np.append(crowded, False) | np.append(False, crowded)
+        chosen = merged | self._unsure(blur / 4)
+        cost = N * (4 * chosen.sum() + 12 * merged.sum())
+        # On a short chain, spend less than the precise route would.
+        if not chosen.any() or cost > (N**3 / 5 if N <= MAX_PRECISE else _POLISH_BUDGET):
             raise Untrusted
-        if len(merged) > 20 and self._mechanics[:3] == self._mechanics.mirrored()[:3]:
+        if merged.sum() > 20 and self._mechanics[:3] == self._mechanics.mirrored()[:3]:
             raise Untrusted  # such twins are split by far less than the finest gap
-        with digits(57):
+        with digits(PRECISIONS[-1] if merged.any() else PRECISIONS[0]):
             springs, masses, pinning = (
                 np.array([as_decimal(v) for v in values]) for values in self._mechanics[:3]
             )
             masses *= Decimal(self._unit)
             diagonal = (springs[:-1] + springs[1:] + pinning * (not self._lifted)) / masses
             off = springs[1:-1] / np.sqrt(masses[:-1] * masses[1:])
-            values = np.array([Decimal(value) for value in self._levels])
-            self._separate(diagonal, off, values, merged)
-            self._exact = {n: values[n] for n in chosen}
-            self._fixed[chosen] = True
-            for _ in range(5):  # Rayleigh quotient iteration
-                check_time()
-                vectors, ends, correction = _twist(diagonal, off, values[chosen])
-                values[chosen] += [Decimal(step) for step in correction]
-                self.vectors[:, chosen], self.ends[:, chosen] = vectors, ends
-                self._levels[chosen], self.slack[chosen] = values[chosen], abs(correction) + 1e-55
-                self._exact |= {n: values[n] for n in chosen}
-                gaps = np.concatenate([[1], self.gaps(), [1]])
-                gap = np.minimum(gaps[:-1], gaps[1:])[chosen]
-                self.slack[chosen[gap < _FINEST_GAP]] = _FINEST_GAP
-                chosen = chosen[(gap >= _FINEST_GAP) & (abs(correction) > 1e-14 * gap)]
-                if not len(chosen):
-                    return
-        raise Untrusted
+        values = np.array([Decimal(value) for value in self._levels])
+        precisions, strengths = np.full(N, PRECISIONS[0]), self.couplings()[0]
+        guesses = {int(n): self._guesses[n] for n in merged.nonzero()[0]}
+        for n, values[n], gap in separate(diagonal.tolist(), off.tolist(), guesses):
+            precisions[n] = precision_for(gap)
+            if not gap and strengths[n] < 1e-4:  # only well damped modes can be taken as twins
+                raise Untrusted
+        self._exact, self._levels[merged] = {n: values[n] for n in guesses}, values[merged]
+        for precision in PRECISIONS:
+            with digits(precision):
+                self._converge(+diagonal, +off, values, merged & (precisions == precision))
+        with digits(PRECISIONS[0]):  # only now is it known which modes the merged ones overlap
+            self._converge(+diagonal, +off, values, self._unsure(blur / 4) & ~merged)
 
-    @staticmethod
-    def _separate(diagonal: Numbers, off: Numbers, values: Numbers, merged: Indices) -> None:
-        """Bisect, by Sturm's count of the eigenvalues below a point, till the `merged` values stand apart."""
-        step = Decimal("1e-12")
-        while len(merged) and step > _FINEST_GAP / 1000:
-            check_time()
-            below = (_quotients(diagonal, off, values[merged], sides=1)[:, 0] < 0).sum(axis=0)
-            values[merged] += step * np.where(below <= merged, 1, -1).astype(object)
-            step /= 2
-            gaps = np.concatenate([[1], np.diff(values).astype(float), [1]])
-            merged = merged[np.minimum(gaps[:-1], gaps[1:])[merged] < 1000 * float(step)]
+    def _converge(self, diagonal: Numbers, off: Numbers, values: Numbers, which: NDArray[np.bool_]) -> None:
+        """Refine some modes by Rayleigh quotient iteration, in the present decimal precision."""
+        chosen, precision = which.nonzero()[0], getcontext().prec
+        self._fixed |= which
+        for _ in range(5):
+            if not len(chosen):
+                return
+            for part in np.array_split(chosen, len(chosen) * len(values) // 50_000 + 1):
+                check_time()
+                self.vectors[:, part], self.ends[:, part], correction = _twist(diagonal, off, values[part])
+                values[part] += [Decimal(step) for step in correction]
+                self._levels[part], self.slack[part] = values[part], abs(correction) + 10.0 ** (2 - precision)
+            self._exact |= {int(n): values[n] for n in chosen}
+            gap = self.spacings()[chosen]
+            lost = gap < 10.0 ** (27 - precision) / 2
+            self.slack[chosen[lost]] = 10.0 ** (27 - precision)
+            chosen = chosen[~lost & ~(self.slack[chosen] < 1e-14 * gap)]
+        if len(chosen):
+            raise Untrusted
+
+    def _unsure(self, blur: float) -> NDArray[np.bool_]:
+        """Return which modes take in over `blur` of another, where that matters as in :meth:`mixing`."""
+        unsure = ~(self.slack < blur * self.spacings())
+        sizes, sensitivity = abs(self.vectors), abs(self.couplings()[1].prod(axis=1))
+        harm = sizes[:, unsure].T @ sizes + (sensitivity[unsure, None] + sensitivity + 1e-4)
+        harm = np.minimum(harm, 1) * self.slack[unsure, None] / abs(self._levels[unsure, None] - self._levels)
+        harm[np.arange(len(harm)), unsure] = 0
+        unsure[unsure] = ~(harm.max(axis=1) < blur)
+        return unsure
