@@ -8,7 +8,7 @@ def ask(widget, do, *arguments, buffers=(), **fields):
     replies = []
     widget.send = lambda content, buffers=None: replies.append((content, buffers))
     widget._handle_custom_msg({"id": 1, "do": do, "with": list(arguments), **fields}, list(buffers))
-    (reply,) = replies
+    (reply,) = [each for each in replies if "answers" in each[0]]
     assert reply[0]["answers"] == 1
     return reply
 

@@ -8,7 +8,7 @@ temperatures in any units and however soft or stiff the springs, which is why bo
 import re
 import reprlib
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,6 +29,12 @@ def name_masses(first: int, last: int) -> str:
     if first == last:
         return f"mass {first}"
     return f"masses {first} {'and' if last == first + 1 else 'to'} {last}"
+
+
+@lru_cache(maxsize=4)
+def all_names(N: int) -> tuple[str, ...]:
+    """Return x1..xN, p1..pN and r0..rN."""
+    return tuple(f"{kind}{i}" for kind in "xpr" for i in range(kind != "r", N + 1))
 
 
 def parse_name(name: str, N: int) -> tuple[str, int]:

@@ -78,7 +78,9 @@ class Gaussian:
 
     def covariance_of(self, names: Sequence[str]) -> Array:
         """Return the covariance of named coordinates."""
-        rows = np.array([self._frame.row(name) for name in names])
+        return self._covariance(np.array([self._frame.row(name) for name in names]))
+
+    def _covariance(self, rows: Array) -> Array:
         moments = self._moments(rows, rows)
         symmetric = (moments + moments.T) / 2
         np.fill_diagonal(symmetric, symmetric.diagonal().clip(0))
@@ -86,8 +88,8 @@ class Gaussian:
 
     def marginal(self, a: str, b: str, T_e: float) -> Marginal:
         """Return the joint distribution of two named coordinates."""
-        rows, covariance = np.array([self._frame.row(a), self._frame.row(b)]), self.covariance_of([a, b])
-        circulation = np.zeros((2, 2))
+        rows = np.array([self._frame.row(a), self._frame.row(b)])
+        covariance, circulation = self._covariance(rows), np.zeros((2, 2))
         if not _is_flat(covariance):  # W σ is the antisymmetric part of ⟨(dz/dt) zᵀ⟩
             moments = self._moments(self._frame.rates(rows, *self._solution.mechanics[3:]), rows)
             sizes = np.sqrt(covariance.diagonal())

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import covariances
 from .chain import Chain
+from .coordinates import all_names
 from .display import shown, state_table
 from .errors import ChainError
 from .gaussian import Gaussian, Marginal
@@ -154,9 +155,8 @@ class SteadyState:
     @cached_property
     def coordinates(self) -> tuple[str, ...]:
         """The names with a steady distribution: positions x1.., momenta p1.. and spring stretches r0.."""
-        frame, N = self._solution.frame, self.chain.N
-        names = ((k, i) for k in "xpr" for i in range(k != "r", N + 1))
-        return tuple([f"{k}{i}" for k, i in names if frame.held or frame.settles(k, i)])
+        frame, names = self._solution.frame, all_names(self.chain.N)
+        return names if frame.held else tuple(name for name in names if frame.settles(name[0], int(name[1:])))
 
     def covariance_of(self, names: Sequence[str]) -> Array:
         """Return the covariance of some :attr:`coordinates`, such as ``["r1", "p2"]``."""

@@ -215,6 +215,9 @@ class GaussianView(View):
         self._reach = tuple(reach)
         return reach
 
+    def _prepare(self, state: SteadyState) -> None:
+        _ = state._solution.covariance
+
     def _numbers(self, state: SteadyState) -> dict[str, Any]:
         a, b = nearest_pair(self.pair, state.coordinates)
         steady = _blobs(state.marginal(a, b))[0]

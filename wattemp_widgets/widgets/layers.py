@@ -7,7 +7,7 @@ A view describes each plot once in these terms. :mod:`.plot` draws the descripti
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, Self
 
 import numpy as np
@@ -78,9 +78,8 @@ class Scale:
     @cached_property
     def marks(self) -> dict[float, str]:
         """The ticks as ``{fraction of the axis: text}``."""
-        ticks = self.round_ticks() if self.ticks is None else self.ticks
-        places = np.round(self.fraction(list(ticks)), 4) + 0.0
-        return {float(at): text for at, text in zip(places, ticks.values(), strict=True) if 0 <= at <= 1}
+        ticks = None if self.ticks is None else tuple(self.ticks.items())
+        return _marks(self.low, self.high, self.log, self.divisions, ticks)
 
     def round_ticks(self) -> dict[float, str]:
         """Return ``{value: text}`` for the round numbers on the axis."""
@@ -94,6 +93,16 @@ class Scale:
         step = _round_step((high - low) / self.divisions)
         counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
         return {count * step: number(count * step, digits_between(low, high)) for count in counts}
+
+
+@lru_cache(maxsize=64)  # a drag seldom changes an axis
+def _marks(
+    low: float, high: float, log: bool, divisions: int, given: tuple[tuple[float, str], ...] | None
+) -> dict[float, str]:
+    scale = Scale(low, high, log=log, divisions=divisions)
+    ticks = scale.round_ticks() if given is None else dict(given)
+    places = np.round(scale.fraction(list(ticks)), 4) + 0.0
+    return {float(at): text for at, text in zip(places, ticks.values(), strict=True) if 0 <= at <= 1}
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,13 +20,14 @@ from PIL import Image
 
 from . import picture, theme
 from .layers import Dots, Layer, Line, Scale, Scene, Shading, Text, joined, main_color
+from .parcel import Packed
 from .stroke import Stroke
 from .text import as_html, as_speech
 
 _UNIT = Scene(Scale(0, 1), Scale(0, 1), [])
 
 
-class _Overlay(anywidget.AnyWidget):
+class _Overlay(Packed, anywidget.AnyWidget):
     """The HTML around and over a figure. Input arrives as traits, which the browser coalesces."""
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
@@ -248,7 +249,11 @@ class Plot(ipywidgets.Box):
             self._on_step(change.new[0] - change.old[0], change.new[1] - change.old[1])
 
 
-class Note(ipywidgets.HTML):
+class Html(Packed, ipywidgets.HTML):
+    """HTML that is repainted together with the plots."""
+
+
+class Note(Html):
     """A few lines of text beside a plot, which appear in the view's picture too."""
 
     def __init__(self, text: str = "") -> None:

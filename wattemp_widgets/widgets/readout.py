@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import ipywidgets
 import numpy as np
 
 from ..core.chain import Chain
@@ -15,6 +14,7 @@ from ..core.errors import ChainError
 from ..core.exact import short_weights
 from ..core.state import SteadyState
 from . import picture, theme
+from .plot import Html
 from .text import as_html, digits_between, number, rounded
 from .view import View
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 # In units of the chain's own √(m/k). A million is days of watching the masses move.
 _NEVER = 1e6
-_QUICK = 0.004  # seconds; a relaxation time that takes longer to find waits for the end of a drag
+_QUICK = 0.001  # seconds; a relaxation time that takes longer to find waits for the end of a drag
 
 
 @dataclass(frozen=True)
@@ -114,10 +114,10 @@ class ReadoutView(View):
 
     _title = "Weights and effective temperature"
     _may_wait = False
-    _cost, _warned = 0.0, ""
+    _search, _warned = 0.0, ""
 
-    def _build(self) -> list[ipywidgets.HTML]:
-        self._html = ipywidgets.HTML(_dom_classes=["ww-numbers"])
+    def _build(self) -> list[Html]:
+        self._html = Html(_dom_classes=["ww-numbers"])
         return [self._html]
 
     def _paint(self, state: SteadyState) -> None:
@@ -143,11 +143,11 @@ class ReadoutView(View):
 
     def _timely_warning(self, state: SteadyState) -> str:
         edited = self._watched and state is not self._painted
-        if not (edited and self._cost > _QUICK):
+        if not (edited and self._search > _QUICK):
             start = time.thread_time()
             with suppress(TooSlow), time_limit(0.1 if edited else math.inf):
                 self._warned = _warning(state)
-                self._cost = time.thread_time() - start if state.chain.N > 10 else 0
+                self._search = time.thread_time() - start if state.chain.N > 10 else 0
                 return self._warned
         self._unfinished = True
         return self._warned and "Checking again whether this state is ever reached…"

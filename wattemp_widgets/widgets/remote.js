@@ -82,6 +82,20 @@ export function listen(model, event, callback, signal) {
   signal.addEventListener("abort", () => model.off(event, callback));
 }
 
+// Hand out the changes that the kernel has packed into one message, so that one frame shows them all.
+export function unpackParcels({ model }) {
+  model.on("msg:custom", async ({ parcel }, buffers) => {
+    if (!parcel) return;
+    // A page that was reloaded may not have every widget.
+    const found = await Promise.allSettled(parcel.map(([id]) => model.widget_manager.get_model(id)));
+    const binaries = buffers.values();
+    parcel.forEach(([, state, binary], at) => {
+      const rest = binary.map((name) => [name, binaries.next().value]);
+      found[at].value?.set_state({ ...state, ...Object.fromEntries(rest) });
+    });
+  });
+}
+
 // Requests go to the kernel in order and one at a time. While one is out, a drag's newer value replaces
 // its older one in the queue, so the kernel never falls behind the hand.
 export class Line {

@@ -10,6 +10,7 @@ import anywidget
 
 from ..core.errors import ChainError
 from . import theme
+from .parcel import Packed, Parcel
 
 Reply = tuple[dict[str, Any], list[bytes]]
 
@@ -29,11 +30,12 @@ def styles(*names: str) -> str:
     return theme.CSS + "".join(map(_read, ("remote.css", *names)))
 
 
-class Remote(anywidget.AnyWidget):
+class Remote(Packed, anywidget.AnyWidget):
     """A widget that answers every request, even one that fails: the browser sends the next only then."""
 
     def __init__(self, **traits: Any) -> None:
         super().__init__(**traits)
+        self._parcel = Parcel(self)  # goes with the answer
         self.on_msg(self._receive)
 
     def _answer(self, request: dict[str, Any], buffers: Sequence[bytes]) -> Reply | None:
@@ -54,5 +56,5 @@ class Remote(anywidget.AnyWidget):
             logging.getLogger(__name__).debug("%s failed", request.get("do"), exc_info=True)
             self._report(f"Something went wrong. {type(error).__name__}: {error}")
         finally:
-            content, payload = reply or ({}, [])
-            self.send({"answers": request.get("id"), **content}, payload)
+            (content, payload), (changes, binaries) = reply or ({}, []), self._parcel.empty()
+            self.send({"answers": request.get("id"), **content, **changes}, [*binaries, *payload])

@@ -36,6 +36,14 @@ def _points(layer: Line | Dots, scene: Scene) -> Points:
     return points
 
 
+def _source(layer: Line | Dots, scene: Scene) -> tuple[Any, ...]:
+    """Return all that a layer's points depend on; nothing for an empty layer."""
+    x, y = np.asarray(layer.x, dtype=float), np.asarray(layer.y, dtype=float)
+    ranges = [(scale.low, scale.high, scale.log) for scale in (scene.x, scene.y)]
+    kind = type(layer), isinstance(layer.color, str)
+    return (x.shape, y.shape, x.tobytes(), y.tobytes(), ranges, kind) if x.size else ()
+
+
 def _style(layer: Line | Dots, rows: int) -> dict[str, Any]:
     line = layer if isinstance(layer, Line) else Line(width=layer.size)
     return {
@@ -58,11 +66,14 @@ class Stroke(bqplot.Lines):
 
     points: Points = _NOTHING
     _styled: dict[str, Any] | None = None
+    _source: object = None
     _silent = False
 
     def show(self, layer: Line | Dots, scene: Scene) -> None:
         """Take a layer's points, and send its style if that is new."""
-        points = _points(layer, scene) if np.size(layer.x) else _NOTHING
+        source = _source(layer, scene)
+        points = self.points if source == self._source else _points(layer, scene) if source else _NOTHING
+        self._source = source
         if points.shape != self.points.shape or points.tobytes() != self.points.tobytes():
             self._silent = self._styled is not None
             try:

@@ -6,6 +6,7 @@ they differ in greyscale too.
 """
 
 import re
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +55,7 @@ def bath_colors(T_L: float, T_R: float, *, text: bool = False) -> tuple[str, str
     return (hot, cold) if T_L > T_R else (cold, hot)
 
 
+@lru_cache(maxsize=256)
 def temperature_color(warmth: float) -> str:
     """Return the hex colour of a temperature: 0 is the cold bath's, 1 the hot bath's, lighter as it warms."""
     stops = np.array([_rgb(COLD), _rgb(TEPID), _rgb(HOT)])

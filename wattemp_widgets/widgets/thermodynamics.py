@@ -13,7 +13,7 @@ from ..core.state import SteadyState
 from . import picture, theme
 from .layers import Dots, Line, Scale, ghosts
 from .plane import Array
-from .plot import Plot
+from .plot import Html, Plot
 from .text import as_html, number
 from .view import View
 
@@ -64,7 +64,7 @@ def _against_difference(chain: Chain) -> Array:
     )
 
 
-class _Table(ipywidgets.HTML):
+class _Table(Html):
     def show(self, values: dict[str, float], remarks: list[str]) -> None:
         self._rows = [(name, _NAMES[name], number(value, 5)) for name, value in values.items()]
         self._remarks = remarks

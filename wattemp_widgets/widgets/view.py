@@ -17,6 +17,7 @@ from ..core.deadline import TooSlow, time_limit
 from ..core.errors import ChainError
 from ..core.state import SteadyState
 from . import picture, theme
+from .parcel import Errand, Packed
 from .plot import Plot
 from .text import as_html
 
@@ -48,7 +49,7 @@ def close_parts(root: ipywidgets.Widget) -> None:
         widget.close()
 
 
-class _Attendant(anywidget.AnyWidget):
+class _Attendant(Packed, anywidget.AnyWidget):
     """Brings the style sheet and ``view.js`` to the page."""
 
     _esm = _HERE.with_suffix(".js").read_text(encoding="utf-8")
@@ -101,7 +102,7 @@ class View(ipywidgets.VBox):
         self._refusal = ""
         self._open = self._painting = self._unfinished = self._slow = False
         self._watched = self._expecting = False  # whether a browser shows the view, and owes it a call
-        self._stale, self._limit = True, math.inf
+        self._stale, self._limit, self._errand = True, math.inf, Errand()
         self._painted: SteadyState | None = None
         self._body: ipywidgets.Box | None = None
         if source is not None:
@@ -174,6 +175,10 @@ class View(ipywidgets.VBox):
     def _numbers(self, state: SteadyState) -> dict[str, Any]:
         """Return the numbers for the repr, which must not rely on anything built or painted."""
         raise NotImplementedError
+
+    def _prepare(self, state: SteadyState) -> None:
+        """Ask the state for the costly parts that a repaint will need."""
+        self._numbers(state)
 
     # What a subclass may call.
 
@@ -289,7 +294,7 @@ class View(ipywidgets.VBox):
     def _paint_once(self) -> None:
         state, start = self.state, time.thread_time()
         self._stale = self._unfinished = False
-        with self._showing_failure("ww-failed"), time_limit(self._limit):
+        with self._errand, self._showing_failure("ww-failed"), time_limit(self._limit):
             if state is None:
                 raise ChainError(self._refusal or "Nothing to show yet: set state to a chain.")
             for plot in self._resizable:

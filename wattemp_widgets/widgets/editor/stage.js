@@ -41,6 +41,14 @@ function arrow(from, to, y, head) {
   return `M${point(from, y)}H${to.toFixed(1)}m${back} ${-head}l${-back} ${head}l${back} ${head}`;
 }
 
+// Whether `inputs` differ from those last seen under this name. An edit changes few parts of a chain,
+// and every attribute that is set, even to the same value, has the browser lay its element out again.
+function changed(memory, name, ...inputs) {
+  const before = memory[name];
+  memory[name] = inputs;
+  return !before || inputs.some((input, at) => input !== before[at]);
+}
+
 export class Stage {
   constructor(parent) {
     this.box = html(parent, "div", { class: "ww-scene" });
@@ -161,6 +169,10 @@ export class Stage {
     const { kind, i, name } = item;
     const roomy = pitch > ROOMY;
     const short = (symbol, number) => (roomy ? `${symbol} = ` : "") + written(number, pitch > 48 ? 3 : 2);
+    const [locked, selected] = [isLocked(scene, name), name === this.selected];
+    const sizes = [this.radius(i), this.radius(i + 1), this.units.spring];
+    const warmth = kind === "mass" ? [scene.temperatures[i - 1], scene.colors[i - 1]] : [];
+    if (!changed(item, "shown", value, pitch, scene.N, locked, selected, ...sizes, ...warmth)) return;
     const half = (at) => (at < 1 || at > scene.N ? 0 : Math.max(this.radius(at) + 2, Math.min(30, pitch / 4)));
     const x = this.rest(i) + (kind === "spring" ? pitch / 2 : 0);
     let words = written(value, 4);
@@ -193,14 +205,13 @@ export class Stage {
       assign(item.body, { "stroke-width": 1.2 * 2 ** (level(value || 1, this.units.spring) / 4) });
       assign(item.label, { x: x + 11, y: 15, text: pitch > 48 ? (roomy ? "pin " : "") + written(value, 2) : "" });
     }
-    const locked = isLocked(scene, name);
     const state = sliderState(scene, name, value, words);
     assign(item.grip, { d: locked ? "" : grip });
     assign(item.tip, { text: `${state["aria-label"]}: ${words}. ${locked ? "Locked." : "Drag up or down."}` });
-    assign(item.hit, { ...state, tabindex: name === this.selected ? 0 : -1 });
+    assign(item.hit, { ...state, tabindex: selected ? 0 : -1 });
     assign(item.group, {
       "data-locked": flag(locked),
-      "data-selected": flag(name === this.selected),
+      "data-selected": flag(selected),
       "data-zero": flag(value === 0),
       "data-negative": flag(value < 0),
     });
@@ -232,22 +243,24 @@ export class Stage {
     const shift = (i) => reach * Math.tanh((displacements[i - 1] * SWING) / 0.3);
     const at = (i) => this.rest(i) + (fits && i >= 1 && i <= scene.N ? shift(i) || 0 : 0);
     let arrows = "";
-    for (const { kind, i, body, halo, mover, turns, radii } of this.items.values()) {
+    for (const item of this.items.values()) {
+      const { kind, i, body, halo, mover, turns, radii } = item;
       if (kind === "mass") {
-        mover.setAttribute("transform", `translate(${at(i).toFixed(1)})`);
+        assign(mover, { transform: `translate(${at(i).toFixed(1)})` });
         const length = pointing ? pointing[i - 1] * Math.min(0.45 * pitch, 50) : 0;
         if (Math.abs(length) > 2) arrows += arrow(this.rest(i), this.rest(i) + length, 88, 3);
       } else if (kind === "pinning") {
-        body.setAttribute("d", tether(this.rest(i), at(i), AXIS - this.radius(i)));
+        assign(body, { d: tether(this.rest(i), at(i), AXIS - this.radius(i)) });
       } else {
         const [from, to] = [at(i) + radii[0], at(i + 1) - radii[1]];
+        if (!changed(item, "moved", from, to, turns, pitch)) continue;
         assign(halo, { x: (from + 1).toFixed(1), width: Math.max(0, to - from - 2).toFixed(1) });
         const straight = `M${point(from, AXIS)}H${to.toFixed(1)}`;
         body.setAttribute("d", turns ? coil(from, to, turns, Math.min(11, pitch / 5)) : straight);
       }
     }
     assign(this.modeArrows, { d: arrows });
-    this.flow.setAttribute("stroke-dashoffset", (-(time * 0.03) % 14).toFixed(1));
+    assign(this.flow, { "stroke-dashoffset": (-(time * 0.03) % 14).toFixed(1) });
     if (this.scrolls) this.showWave(pointing ?? (fits ? displacements : []), pointing ? 9 : 4);
   }
 

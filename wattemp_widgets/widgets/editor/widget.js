@@ -1,6 +1,6 @@
 // The editor: turns the pointer and the keys into requests, and shows the chain that comes back.
 
-import { Line, assign, claimInput, flag, html, listen, uniqueName } from "../remote.js";
+import { Line, assign, claimInput, flag, html, listen, uniqueName, unpackParcels } from "../remote.js";
 import { dragged, isLocked, parts, stepped, track, usual, valueOf } from "./values.js";
 import { Stage } from "./stage.js";
 import { Bath, ChainMenu, Inspector } from "./panels.js";
@@ -273,4 +273,4 @@ function render({ model, el }) {
   return () => life.abort();
 }
 
-export default { render };
+export default { initialize: unpackParcels, render };

@@ -13,6 +13,7 @@ from ...core.errors import ChainError
 from ...core.state import SteadyState
 from .. import editor_edits as edits
 from .. import picture, theme
+from ..parcel import packing
 from ..remote import Remote, Reply, script, styles
 from ..text import number
 from ..view import close_parts
@@ -194,7 +195,8 @@ class ChainEditor(Remote):
             return None
         try:
             chain = _EDITS[request["do"]](self.chain, *request["with"])
-            self._propose(chain, request.get("gesture"), bool(request.get("held")))
+            with packing(self._parcel):
+                self._propose(chain, request.get("gesture"), bool(request.get("held")))
         finally:
             self._releases += not request.get("held")
         return None

@@ -21,6 +21,7 @@ from ..editor.widget import ChainEditor, summary
 from ..editor_edits import broken_lock, checked_locks
 from ..gaussian import GaussianView
 from ..map import MapView
+from ..parcel import Errand
 from ..remote import Reply
 from ..view import View, close_parts
 from .bars import Tabs, Tools
@@ -97,7 +98,7 @@ class ChainLab(ipywidgets.VBox):
         self._views = {name: made(entry) for name, entry in entries.items()}
         self._tabbed = [name for name in self._views if name not in _ALWAYS_SHOWN]
         self._comparing = self._spreading = self._unsaved = False
-        self._map_drags = 0
+        self._map_drags, self._observers = 0, Errand()
         self._links: list[Any] = []
         self._watched: list[tuple[traitlets.HasTraits, Any, str]] = []
         self._tools = Tools(self._answer, editor._report, compares=bool(self._views))
@@ -231,10 +232,8 @@ class ChainLab(ipywidgets.VBox):
     def _rehearse(self, state: SteadyState) -> None:
         """Compute what the views in sight will need, since that too may take the precise route."""
         try:
-            if "readout" in self._views:
-                _ = state.relaxation_time
             if state.chain.N > _ALWAYS_QUICK and self.tab in ("gaussian", "covariance", "thermodynamics"):
-                self._views[self.tab]._numbers(state)
+                self._views[self.tab]._prepare(state)
         except TooSlow:
             raise
         except ChainError:
@@ -289,7 +288,7 @@ class ChainLab(ipywidgets.VBox):
             self._spreading = False
         self._offer()
         # Both hold their new values before any observer of either runs.
-        with self.hold_trait_notifications():
+        with self._observers, self.hold_trait_notifications():
             self.chain = state.chain
             self.set_trait("state", state)
 
