@@ -78,6 +78,7 @@ def drag(tab: Notebook, contender: Contender, moves: int) -> dict[str, float]:
     for step in range(WARM_UP + moves):
         arm("pointermove", 150)
         move((-1) ** step * (10 + step % 20))
+        time.sleep(0.15)  # asking for the result would take processor time from what is being timed
         latencies.append(page.evaluate("probe.result")["first"])
     arm("pointerup", contender.rest)
     page.evaluate("probe.countFrames()")
@@ -100,7 +101,7 @@ def measure(jupyter: JupyterLab, contender: Contender, N: int, moves: int) -> di
         results = drag(tab, contender, moves)
         if contender is LAB:
             page.evaluate("probe.countFrames()")
-            page.wait_for_timeout(3000)
+            time.sleep(10)
             results["playing"], results["memory"] = page.evaluate("probe.frameRate()"), megabytes(tab)
             for name in tab.value("list(lab.views)")[2:]:
                 page.get_by_role("tab", name=name).click()
@@ -113,7 +114,7 @@ def measure(jupyter: JupyterLab, contender: Contender, N: int, moves: int) -> di
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sizes", nargs="*", type=int, default=[3, 20, 100], metavar="N")
-    parser.add_argument("--moves", type=int, default=21, help="timed moves for each median")
+    parser.add_argument("--moves", type=int, default=41, help="timed moves for each median")
     options = parser.parse_args()
     with JupyterLab() as jupyter:
         print(f"{os.cpu_count()} cores, {platform.machine()}, Chromium {jupyter.browser.version}")

@@ -1,5 +1,7 @@
 // The HTML around and over a bqplot figure: legend, labels, caption, and pointer and keyboard input.
 
+import { patch } from "./patch.js";
+
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
 
 function part(parent, className) {
@@ -108,7 +110,7 @@ function render({ model, el }) {
   function update() {
     const content = model.get("content");
     for (const [key, element] of Object.entries({ legend, labels, caption })) {
-      if (content[key] !== shown[key]) element.innerHTML = content[key];
+      if (content[key] !== shown[key]) patch(element, content[key]);
     }
     if (content.margin !== shown.margin || content.side !== shown.side) {
       area.style.margin = content.margin;

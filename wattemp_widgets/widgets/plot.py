@@ -9,7 +9,6 @@ other labels: bqplot's axes have no subscripts, and keep stale labels when ticks
 import io
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from pathlib import Path
 
 import anywidget
 import bqplot
@@ -19,6 +18,7 @@ import traitlets
 from PIL import Image
 
 from . import picture, theme
+from .assets import bundle
 from .layers import Dots, Layer, Line, Scale, Scene, Shading, Text, joined, main_color
 from .parcel import Packed
 from .stroke import Stroke
@@ -30,7 +30,7 @@ _UNIT = Scene(Scale(0, 1), Scale(0, 1), [])
 class _Overlay(Packed, anywidget.AnyWidget):
     """The HTML around and over a figure. Input arrives as traits, which the browser coalesces."""
 
-    _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    _esm = bundle("patch.js", "plot.js")
     content = traitlets.Dict().tag(sync=True)
     points = traitlets.Bytes().tag(sync=True)  # of every mark in content["marks"], as 32-bit floats
     interactive = traitlets.Bool(False).tag(sync=True)
@@ -249,8 +249,11 @@ class Plot(ipywidgets.Box):
             self._on_step(change.new[0] - change.old[0], change.new[1] - change.old[1])
 
 
-class Html(Packed, ipywidgets.HTML):
-    """HTML that is repainted together with the plots."""
+class Html(Packed, anywidget.AnyWidget):
+    """HTML that is repainted together with the plots. Any text in it must have been escaped."""
+
+    _esm = bundle("patch.js", "html.js")
+    value = traitlets.Unicode().tag(sync=True)
 
 
 class Note(Html):

@@ -1,33 +1,27 @@
 """The kernel's side of the widgets that take requests from the browser; ``remote.js`` is the other."""
 
 import logging
-import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import anywidget
 
 from ..core.errors import ChainError
 from . import theme
+from .assets import bundle, read
 from .parcel import Packed, Parcel
 
 Reply = tuple[dict[str, Any], list[bytes]]
 
 
-def _read(name: str) -> str:
-    return (Path(__file__).parent / name).read_text(encoding="utf-8")
-
-
 def script(*names: str) -> str:
-    """Join ``remote.js`` and these ES modules into the one that anywidget loads, dropping their imports."""
-    modules = map(_read, ("remote.js", *names))
-    return "\n".join(re.sub(r"^import .*\n", "", module, flags=re.MULTILINE) for module in modules)
+    """Return ``remote.js`` and these ES modules as one."""
+    return bundle("remote.js", *names)
 
 
 def styles(*names: str) -> str:
     """Return the theme and the look of the controls, followed by these style sheets."""
-    return theme.CSS + "".join(map(_read, ("remote.css", *names)))
+    return theme.CSS + "".join(map(read, ("remote.css", *names)))
 
 
 class Remote(Packed, anywidget.AnyWidget):

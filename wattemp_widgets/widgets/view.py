@@ -17,13 +17,13 @@ from ..core.deadline import TooSlow, time_limit
 from ..core.errors import ChainError
 from ..core.state import SteadyState
 from . import picture, theme
+from .assets import read
 from .parcel import Errand, Packed
 from .plot import Plot
 from .text import as_html
 
 _MOST_KEPT = 6
 _SLOW = 0.25  # seconds; a view that took longer over one state sits out the rest of a drag
-_HERE = Path(__file__)
 
 
 def widgets_in(root: ipywidgets.Widget) -> list[ipywidgets.Widget]:
@@ -52,10 +52,8 @@ def close_parts(root: ipywidgets.Widget) -> None:
 class _Attendant(Packed, anywidget.AnyWidget):
     """Brings the style sheet and ``view.js`` to the page."""
 
-    _esm = _HERE.with_suffix(".js").read_text(encoding="utf-8")
-    _css = theme.CSS + "".join(
-        _HERE.with_name(name).read_text(encoding="utf-8") for name in ("view.css", "numbers.css")
-    )
+    _esm = read("view.js")
+    _css = theme.CSS + read("view.css") + read("numbers.css")
     name = traitlets.Unicode().tag(sync=True)
     unfinished = traitlets.Int(0).tag(sync=True)
 

@@ -9,7 +9,8 @@ const STEPS_A_SAMPLE = 4;
 const MOST_SAMPLES = 1600; // twice what the Gaussian keeps; after that the kernel is left in peace
 const QUIET = 200; // milliseconds that the kernel's line must rest before it is asked for a new step
 const HOLD = 500; // milliseconds that the chain holds still for a moving hand, leaving the processor to the plots
-const SAMPLE_PAUSE = 400;
+// Milliseconds between deliveries of samples. Each costs a frame or two, and the first ones show the most.
+const samplePause = (sampled) => Math.min(500 + 40 * sampled, 3000);
 const SMALL = 30; // masses, up to which the motion follows a pause in a drag
 
 // A counter through an integer hash, made normal by the Box-Muller transform.
@@ -118,7 +119,7 @@ export class Player {
     if (line.busy) return;
     if (!this.current) {
       if (now - this.lastWord > QUIET && (!gesture || scene.N <= SMALL)) this.fetch();
-    } else if (now - this.lastWord > SAMPLE_PAUSE && !gesture) this.sendSamples();
+    } else if (now - this.lastWord > samplePause(this.sampled) && !gesture) this.sendSamples();
   }
 
   get fits() {

@@ -67,7 +67,8 @@ export class ChainMenu {
     const locked = scene.locked.includes("N");
     const { presets, N } = scene;
     presets.forEach(({ allowed }, i) => assign(this.menu.options[i + 1], { disabled: flag(!allowed) }));
-    if (!this.waiting) this.menu.value = presets.find(({ present }) => present)?.name ?? "";
+    const chosen = presets.find(({ present }) => present)?.name ?? "";
+    if (!this.waiting && this.menu.value !== chosen) this.menu.value = chosen;
     assign(this.menu, { hidden: flag(presets.filter(({ allowed }) => allowed).length < 2) });
     assign(this.group, { hidden: flag(locked) });
     this.count.show("N", N, "Number of masses", locked);

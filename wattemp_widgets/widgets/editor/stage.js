@@ -135,6 +135,7 @@ export class Stage {
     for (const name of wanted) {
       const item = this.items.get(name) ?? this.makeItem(name);
       this.showItem(item, this.value(name));
+      this.describe(item, this.value(name));
     }
     for (const [name, { group, hit }] of this.items) {
       if (wanted.has(name)) continue;
@@ -167,15 +168,11 @@ export class Stage {
   showItem(item, value) {
     const { scene, pitch } = this;
     const { kind, i, name } = item;
-    const roomy = pitch > ROOMY;
-    const short = (symbol, number) => (roomy ? `${symbol} = ` : "") + written(number, pitch > 48 ? 3 : 2);
     const [locked, selected] = [isLocked(scene, name), name === this.selected];
     const sizes = [this.radius(i), this.radius(i + 1), this.units.spring];
-    const warmth = kind === "mass" ? [scene.temperatures[i - 1], scene.colors[i - 1]] : [];
-    if (!changed(item, "shown", value, pitch, scene.N, locked, selected, ...sizes, ...warmth)) return;
+    if (!changed(item, "shown", value, pitch, scene.N, locked, selected, ...sizes)) return;
     const half = (at) => (at < 1 || at > scene.N ? 0 : Math.max(this.radius(at) + 2, Math.min(30, pitch / 4)));
     const x = this.rest(i) + (kind === "spring" ? pitch / 2 : 0);
-    let words = written(value, 4);
     let grip = "";
     if (kind === "spring") {
       const [left, right] = [this.rest(i) + half(i), this.rest(i + 1) - half(i + 1)];
@@ -186,35 +183,55 @@ export class Stage {
       assign(item.hit, { x: left, y: 22, width: right - left, height: 66 });
       assign(item.halo, { y: AXIS - 19, height: 38, rx: 7 });
       assign(item.body, { "stroke-width": value ? Math.min(1.7, pitch / 32) * 2 ** (stiffness / 3) : 1 });
-      assign(item.label, { x, y: 36, text: value ? short("k", value) : gone });
-      if (!value) words = gone === "cut" ? "cut" : "free end";
+      assign(item.label, { x, y: 36, text: value ? this.short("k", value) : gone });
       grip = `M${x - 4} 22l4-4 4 4M${x - 4} 87l4 4 4-4`;
     } else if (kind === "mass") {
-      const [temperature, r] = [scene.temperatures[i - 1], this.radius(i)];
+      const r = sizes[0];
       assign(item.hit, { x: x - half(i), y: 30, width: 2 * half(i), height: 62 });
-      assign(item.body, { cy: AXIS, r, style: `fill:${scene.colors[i - 1]}` });
+      assign(item.body, { cy: AXIS, r });
       assign(item.shine, { cx: -0.3 * r, cy: AXIS - 0.36 * r, r: 0.36 * r });
       assign(item.halo, { cy: AXIS, r: r + 5 });
-      assign(item.label, { x, y: 105, text: short("m", value) });
-      assign(item.note, { x, text: roomy ? short("T", temperature) : "" });
-      words += `, at temperature ${written(temperature, 4)}`;
+      assign(item.label, { x, y: 105, text: this.short("m", value) });
+      assign(item.note, { x });
       if (r < 20) grip = `M-4 ${AXIS - r - 9}l4-4 4 4M-4 ${AXIS + r + 9}l4 4 4-4`;
     } else {
       assign(item.hit, { x: x - half(i), y: 1, width: 2 * half(i), height: 28 });
       assign(item.halo, { x: x - 10, y: 2, width: 20, height: 28, rx: 5 });
       assign(item.body, { "stroke-width": 1.2 * 2 ** (level(value || 1, this.units.spring) / 4) });
-      assign(item.label, { x: x + 11, y: 15, text: pitch > 48 ? (roomy ? "pin " : "") + written(value, 2) : "" });
+      const text = pitch > 48 ? (pitch > ROOMY ? "pin " : "") + written(value, 2) : "";
+      assign(item.label, { x: x + 11, y: 15, text });
     }
-    const state = sliderState(scene, name, value, words);
     assign(item.grip, { d: locked ? "" : grip });
-    assign(item.tip, { text: `${state["aria-label"]}: ${words}. ${locked ? "Locked." : "Drag up or down."}` });
-    assign(item.hit, { ...state, tabindex: selected ? 0 : -1 });
+    assign(item.hit, { tabindex: selected ? 0 : -1 });
     assign(item.group, {
       "data-locked": flag(locked),
       "data-selected": flag(selected),
       "data-zero": flag(value === 0),
       "data-negative": flag(value < 0),
     });
+  }
+
+  short(symbol, number) {
+    return (this.pitch > ROOMY ? `${symbol} = ` : "") + written(number, this.pitch > 48 ? 3 : 2);
+  }
+
+  // A part's words, and a mass's temperature, which any edit changes all along the chain.
+  describe(item, value) {
+    const { scene } = this;
+    const { kind, i, name } = item;
+    let words = written(value, 4);
+    if (kind === "spring" && !value) words = i === 0 || i === scene.N ? "free end" : "cut";
+    if (kind === "mass") {
+      const temperature = scene.temperatures[i - 1];
+      words += `, at temperature ${written(temperature, 4)}`;
+      assign(item.body, { style: `fill:${scene.colors[i - 1]}` });
+      assign(item.note, { text: this.pitch > ROOMY ? this.short("T", temperature) : "" });
+    }
+    const locked = isLocked(scene, name);
+    if (!changed(item, "described", value, words, locked)) return;
+    const state = sliderState(scene, name, value, words);
+    assign(item.hit, state);
+    assign(item.tip, { text: `${state["aria-label"]}: ${words}. ${locked ? "Locked." : "Drag up or down."}` });
   }
 
   showHeat() {
@@ -274,7 +291,7 @@ export class Stage {
     this.bandOf = scene;
     const count = Math.min(scene.N, 200);
     const stops = Array.from({ length: count }, (_, i) => scene.colors[Math.floor((i * scene.N) / count)]);
-    this.overview.style.background = `linear-gradient(to right, ${stops.join()})`;
+    assign(this.overview, { style: `background:linear-gradient(to right, ${stops.join()})` });
   }
 
   // Its displacements, as a curve over the band.

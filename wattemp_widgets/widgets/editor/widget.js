@@ -111,8 +111,12 @@ class Editor {
     this.drafts.set(name, draft);
     this.player.lastWord = performance.now();
     const answered = this.line.ask({ do: "set", with: [name, value], gesture, held });
-    this.show();
+    // Under the pointer only the drawing follows at once. Changing a field would lay out the whole page.
+    const sketch = held && this.gesture.press && name === this.selected;
+    if (sketch) this.stage.show(this.scene, this.value, name);
+    else this.show();
     await answered;
+    if (sketch && this.selected === name) this.inspector.show(this.scene, this.value, name);
     if (held || this.drafts.get(name) !== draft) return;
     this.drafts.delete(name);
     this.show();
