@@ -21,7 +21,7 @@ sys.path.insert(0, str(HERE.parent / "tests"))
 from jupyter_driver import JupyterLab, Notebook  # noqa: E402
 
 WARM_UP = 3
-DRAG_SECONDS = 4
+DRAGS, DRAG_SECONDS = 5, 4
 
 
 @dataclass(frozen=True)
@@ -80,16 +80,25 @@ def drag(tab: Notebook, contender: Contender, moves: int) -> dict[str, float]:
         move((-1) ** step * (10 + step % 20))
         time.sleep(0.15)  # asking for the result would take processor time from what is being timed
         latencies.append(page.evaluate("probe.result")["first"])
-    arm("pointerup", contender.rest)
-    page.evaluate("probe.countFrames()")
-    end, pixels = time.monotonic() + DRAG_SECONDS, 45
-    while time.monotonic() < end:
-        move(pixels := -pixels, steps=15)
-    move(-35)
+    settlings, rates = [], []
+    for _ in range(DRAGS):
+        arm("pointerup", contender.rest)
+        page.evaluate("probe.countFrames()")
+        end, pixels = time.monotonic() + DRAG_SECONDS, 45
+        while time.monotonic() < end:
+            move(pixels := -pixels, steps=15)
+        move(0)
+        mouse.up()
+        rates.append(page.evaluate("probe.frameRate()"))
+        settlings.append(page.evaluate("probe.result")["last"])
+        mouse.down()
     mouse.up()
-    rate = page.evaluate("probe.frameRate()")
-    settling = page.evaluate("probe.result")["last"]
-    return {"latency": statistics.median(latencies[WARM_UP:]), "settling": settling, "dragged": rate}
+    return {
+        "latency": statistics.median(latencies[WARM_UP:]),
+        "settling": statistics.median(settlings),
+        "slowest": max(settlings),
+        "dragged": statistics.median(rates),
+    }
 
 
 def measure(jupyter: JupyterLab, contender: Contender, N: int, moves: int) -> dict[str, float]:
@@ -120,7 +129,7 @@ def main() -> None:
         print(f"{os.cpu_count()} cores, {platform.machine()}, Chromium {jupyter.browser.version}")
         print(f"Load average at the start: {psutil.getloadavg()[0]:.1f}\n")
         print(
-            "| N | Input to repaint | Baseline | Ratio | Settling | Baseline "
+            "| N | Input to repaint | Baseline | Ratio | Settling: median, worst | Baseline "
             "| Frames a second: playing, dragged | Kernel: open, after every tab |"
         )
         print("|---" * 8 + "|", flush=True)
@@ -129,7 +138,7 @@ def main() -> None:
             print(
                 f"| {N} | {lab['latency']:.0f} ms | {usual['latency']:.0f} ms "
                 f"| {usual['latency'] / lab['latency']:.1f}× "
-                f"| {lab['settling']:.0f} ms | {usual['settling']:.0f} ms "
+                f"| {lab['settling']:.0f} ms, {lab['slowest']:.0f} ms | {usual['settling']:.0f} ms "
                 f"| {lab['playing']:.0f}, {lab['dragged']:.0f} "
                 f"| {lab['memory']:.0f} MB, {lab['all tabs']:.0f} MB |",
                 flush=True,

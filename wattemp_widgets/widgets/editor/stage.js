@@ -75,7 +75,7 @@ export class Stage {
   // Draw the chain at rest. `value(name)` gives a value, which may be that of an unfinished drag.
   show(scene, value, selected) {
     Object.assign(this, { scene, value, selected });
-    const width = (this.width = this.box.clientWidth);
+    const width = (this.width ||= this.box.clientWidth); // measuring lays the page out, so it is kept
     if (width < 60) return;
     this.pitch = Math.max(LEAST_PITCH, (width - 2 * WALL) / (scene.N + 1));
     this.length = 2 * WALL + this.pitch * (scene.N + 1);

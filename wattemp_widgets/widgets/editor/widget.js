@@ -47,7 +47,10 @@ class Editor {
     row.addEventListener("focusout", () => this.gesture?.byKey && this.release());
     for (const name of ["_scene", "_shape", "_notice"]) listen(model, `change:${name}`, () => this.show(), signal);
     // Drawing may change the stage's height, which must not happen inside the observer's own callback.
-    const sizes = new ResizeObserver(() => requestAnimationFrame(() => this.show()));
+    const sizes = new ResizeObserver(() => {
+      this.stage.width = this.stage.box.clientWidth;
+      requestAnimationFrame(() => this.show());
+    });
     sizes.observe(this.stage.box);
     signal.addEventListener("abort", () => {
       sizes.disconnect();
