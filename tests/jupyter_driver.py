@@ -60,6 +60,8 @@ _SHOWN_ERRORS = (
     '.jp-OutputArea-output[data-mime-type="application/vnd.jupyter.error"], '
     ".jupyter-widgets-error-widget, mjx-merror"
 )
+# anywidget logs this on a busy machine. The widgets recover from it, which a test of its own shows.
+_SLOW_START = "[anywidget] Failed to initialize model."
 
 expect.set_options(timeout=TIMEOUT * 1000 / 2)
 
@@ -175,7 +177,7 @@ class Tab:
     def errors(self) -> list[str]:
         """Return script and console errors, and the tracebacks, warnings and broken widgets on the page."""
         shown = self.page.locator(_SHOWN_ERRORS).all_text_contents()
-        return self.page_errors + shown
+        return [error for error in self.page_errors if _SLOW_START not in error] + shown
 
     def drag(self, target: Locator, dx: float = 0, dy: float = 0, steps: int = 8) -> None:
         """Drag with the mouse from the middle of an element."""

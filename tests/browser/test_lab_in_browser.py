@@ -316,6 +316,51 @@ def test_an_error_in_a_callback_is_shown_and_the_lab_goes_on(notebook, show):
     expect(page.locator('[data-quantity="T_e"]')).to_have_text("3")
 
 
+def test_a_lab_that_starts_on_a_frozen_page_still_follows_the_kernel(notebook, show):
+    notebook.page.evaluate(
+        """() => {
+            const usual = AbortSignal.timeout;  // anywidget's 2 s for a script to load, all gone at once
+            AbortSignal.timeout = (time) => usual.call(AbortSignal, time === 2000 ? 0 : time);
+            window.thaw = () => { AbortSignal.timeout = usual };
+        }"""
+    )
+    try:
+        page = show("lab = ww.ChainLab(views=['readout', 'profile']); lab.chain = ww.Chain.uniform(4)")
+    finally:
+        notebook.page.evaluate("thaw()")
+    assert any("Failed to initialize" in error for error in notebook.page_errors)
+    expect(page.locator('[data-field="N"]')).to_have_value("4")
+    notebook.run("lab.chain = ww.Chain.uniform(6)")
+    expect(page.get_by_role("img", name="at mass 6.")).to_be_visible()
+    button(page, "One mass more").click()
+    expect(page.get_by_role("img", name="at mass 7.")).to_be_visible()
+
+
+def test_one_frame_shows_an_edit_in_the_numbers_and_the_plots(notebook, show):
+    page = show()
+    drawn(page.locator(".ww-gaussian"))
+    watch = """() => {
+        const parts = ['[data-quantity="C_L"]', '.ww-gaussian .ww-caption', '.ww-mass title'];
+        const read = () => parts.map(part => document.querySelector(part).textContent);
+        const [before, mine] = [read(), (window.counts = new Set())];
+        (function look() {
+            mine.add(read().filter((text, at) => text !== before[at]).length);
+            if (!mine.has(3)) requestAnimationFrame(look);
+        })();
+    }"""
+    notebook.run("from wattemp_widgets.widgets import parcel; prompt, parcel._PROMPT = parcel._PROMPT, 60")
+    try:
+        type_in(page, "spring_1", "3")  # after which every view is known to be quick
+        expect_weight(page, ww.Chain([1, 3, 2, 0]))
+        settle(page)
+        page.evaluate(watch)
+        type_in(page, "spring_1", "0.7")
+        page.wait_for_function("counts.has(3)")
+    finally:
+        notebook.run("parcel._PROMPT = prompt")
+    assert page.evaluate("[...counts]") == [0, 3]
+
+
 def test_two_labs_keep_apart_and_one_shown_twice_keeps_together(notebook, show):
     page = show("lab, other = (ww.ChainLab(views=['readout']) for _ in 'ab')", "lab, lab, other")
     first, again, other = (page.locator(".ww-lab").nth(index) for index in range(3))

@@ -225,7 +225,7 @@ def test_high_precision_work_is_broken_off_during_an_edit_and_done_after_it(View
     view = View(Chain.uniform(2))
     browser_says(view, "shown")
     masses = [1] * 30
-    masses[7] = masses[-8] = 0.01
+    masses[7] = masses[-8] = 1e-16  # their frequencies agree to over 200 digits
     state = Chain([1] * 31, masses, T_R=0).steady_state()
     with time_limit(-1):
         view.state = state

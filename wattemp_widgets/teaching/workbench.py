@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import anywidget
 import ipywidgets
 import traitlets
 
@@ -13,6 +12,7 @@ from ..core.state import SteadyState
 from ..widgets import theme
 from ..widgets.editor_edits import broken_lock
 from ..widgets.lab import ChainLab
+from ..widgets.scripted import Scripted, bundle
 from ..widgets.view import close_parts
 from . import display
 from .building import Build
@@ -20,10 +20,10 @@ from .building import Build
 _HERE = Path(__file__)
 
 
-class _Scribe(anywidget.AnyWidget):
+class _Scribe(Scripted):
     """Shows the goal and the verdict, and keeps `line` in the cell that opened the lab."""
 
-    _esm = _HERE.with_suffix(".js").read_text(encoding="utf-8")
+    _esm = bundle(_HERE.with_suffix(".js"))
     _css = theme.CSS + _HERE.with_suffix(".css").read_text(encoding="utf-8")
     name = traitlets.Unicode().tag(sync=True)
     goal = traitlets.Unicode().tag(sync=True)

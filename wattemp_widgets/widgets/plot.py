@@ -10,7 +10,6 @@ import io
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-import anywidget
 import bqplot
 import ipywidgets
 import numpy as np
@@ -18,16 +17,16 @@ import traitlets
 from PIL import Image
 
 from . import picture, theme
-from .assets import bundle
 from .layers import Dots, Layer, Line, Scale, Scene, Shading, Text, joined, main_color
 from .parcel import Packed
+from .scripted import Scripted, bundle
 from .stroke import Stroke
 from .text import as_html, as_speech
 
 _UNIT = Scene(Scale(0, 1), Scale(0, 1), [])
 
 
-class _Overlay(Packed, anywidget.AnyWidget):
+class _Overlay(Packed, Scripted):
     """The HTML around and over a figure. Input arrives as traits, which the browser coalesces."""
 
     _esm = bundle("patch.js", "plot.js")
@@ -249,11 +248,8 @@ class Plot(ipywidgets.Box):
             self._on_step(change.new[0] - change.old[0], change.new[1] - change.old[1])
 
 
-class Html(Packed, anywidget.AnyWidget):
-    """HTML that is repainted together with the plots. Any text in it must have been escaped."""
-
-    _esm = bundle("patch.js", "html.js")
-    value = traitlets.Unicode().tag(sync=True)
+class Html(Packed, ipywidgets.HTML):
+    """HTML that is repainted together with the plots."""
 
 
 class Note(Html):

@@ -4,12 +4,10 @@ import logging
 from collections.abc import Sequence
 from typing import Any
 
-import anywidget
-
 from ..core.errors import ChainError
 from . import theme
-from .assets import bundle, read
 from .parcel import Packed, Parcel
+from .scripted import Scripted, bundle, read
 
 Reply = tuple[dict[str, Any], list[bytes]]
 
@@ -24,7 +22,7 @@ def styles(*names: str) -> str:
     return theme.CSS + "".join(map(read, ("remote.css", *names)))
 
 
-class Remote(Packed, anywidget.AnyWidget):
+class Remote(Packed, Scripted):
     """A widget that answers every request, even one that fails: the browser sends the next only then."""
 
     def __init__(self, **traits: Any) -> None:

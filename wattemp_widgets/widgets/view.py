@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
 
-import anywidget
 import ipywidgets
 import traitlets
 
@@ -17,9 +16,9 @@ from ..core.deadline import TooSlow, time_limit
 from ..core.errors import ChainError
 from ..core.state import SteadyState
 from . import picture, theme
-from .assets import read
 from .parcel import Errand, Packed
 from .plot import Plot
+from .scripted import Scripted, bundle, read
 from .text import as_html
 
 _MOST_KEPT = 6
@@ -49,10 +48,10 @@ def close_parts(root: ipywidgets.Widget) -> None:
         widget.close()
 
 
-class _Attendant(Packed, anywidget.AnyWidget):
+class _Attendant(Packed, Scripted):
     """Brings the style sheet and ``view.js`` to the page."""
 
-    _esm = read("view.js")
+    _esm = bundle("view.js")
     _css = theme.CSS + read("view.css") + read("numbers.css")
     name = traitlets.Unicode().tag(sync=True)
     unfinished = traitlets.Int(0).tag(sync=True)
