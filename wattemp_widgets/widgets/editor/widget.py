@@ -94,7 +94,9 @@ class ChainEditor(Remote):
         self._slow_gesture: object = None
         #: Asks a state, within a drag's time limit, for the costly parts that its watchers will need.
         self._rehearse: Callable[[SteadyState], None] = lambda state: None
-        super().__init__(chain=chain, locked=locks)
+        self.locked = locks
+        # The browser may draw the editor from its first message alone.
+        super().__init__(chain=chain, _scene=self._describe(self._solved))
         self._follow()
         self.observe(self._follow, ["chain", "locked"])
 
