@@ -21,7 +21,7 @@ sys.path.insert(0, str(HERE.parent / "tests"))
 from jupyter_driver import JupyterLab, Notebook  # noqa: E402
 
 WARM_UP = 3
-DRAGS, DRAG_SECONDS = 5, 4
+DRAG_SECONDS = 4
 
 
 @dataclass(frozen=True)
@@ -80,25 +80,16 @@ def drag(tab: Notebook, contender: Contender, moves: int) -> dict[str, float]:
         move((-1) ** step * (10 + step % 20))
         time.sleep(0.15)  # asking for the result would take processor time from what is being timed
         latencies.append(page.evaluate("probe.result")["first"])
-    settlings, rates = [], []
-    for _ in range(DRAGS):
-        arm("pointerup", contender.rest)
-        page.evaluate("probe.countFrames()")
-        end, pixels = time.monotonic() + DRAG_SECONDS, 45
-        while time.monotonic() < end:
-            move(pixels := -pixels, steps=15)
-        move(0)
-        mouse.up()
-        rates.append(page.evaluate("probe.frameRate()"))
-        settlings.append(page.evaluate("probe.result")["last"])
-        mouse.down()
+    arm("pointerup", contender.rest)
+    page.evaluate("probe.countFrames()")
+    end, pixels = time.monotonic() + DRAG_SECONDS, 45
+    while time.monotonic() < end:
+        move(pixels := -pixels, steps=15)
+    move(0)
     mouse.up()
-    return {
-        "latency": statistics.median(latencies[WARM_UP:]),
-        "settling": statistics.median(settlings),
-        "slowest": max(settlings),
-        "dragged": statistics.median(rates),
-    }
+    rate = page.evaluate("probe.frameRate()")
+    settling = page.evaluate("probe.result")["last"]
+    return {"latency": statistics.median(latencies[WARM_UP:]), "settling": settling, "dragged": rate}
 
 
 def measure(jupyter: JupyterLab, contender: Contender, N: int, moves: int) -> dict[str, float]:
@@ -110,7 +101,7 @@ def measure(jupyter: JupyterLab, contender: Contender, N: int, moves: int) -> di
         results = drag(tab, contender, moves)
         if contender is LAB:
             page.evaluate("probe.countFrames()")
-            time.sleep(10)
+            time.sleep(8)
             results["playing"], results["memory"] = page.evaluate("probe.frameRate()"), megabytes(tab)
             for name in tab.value("list(lab.views)")[2:]:
                 page.get_by_role("tab", name=name).click()
@@ -123,7 +114,8 @@ def measure(jupyter: JupyterLab, contender: Contender, N: int, moves: int) -> di
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sizes", nargs="*", type=int, default=[3, 20, 100], metavar="N")
-    parser.add_argument("--moves", type=int, default=41, help="timed moves for each median")
+    parser.add_argument("--moves", type=int, default=15, help="timed moves in each turn")
+    parser.add_argument("--turns", type=int, default=3, help="fresh notebooks for each contender")
     options = parser.parse_args()
     with JupyterLab() as jupyter:
         print(f"{os.cpu_count()} cores, {platform.machine()}, Chromium {jupyter.browser.version}")
@@ -134,7 +126,13 @@ def main() -> None:
         )
         print("|---" * 8 + "|", flush=True)
         for N in options.sizes:
-            lab, usual = (measure(jupyter, contender, N, options.moves) for contender in (LAB, BASELINE))
+            # In turns, so that a slow spell of the machine falls on both alike.
+            turns = [measure(jupyter, each, N, options.moves) for each in [LAB, BASELINE] * options.turns]
+            lab, usual = (
+                {name: statistics.median(turn[name] for turn in own) for name in own[0]}
+                for own in (turns[::2], turns[1::2])
+            )
+            lab["slowest"] = max(turn["settling"] for turn in turns[::2])
             print(
                 f"| {N} | {lab['latency']:.0f} ms | {usual['latency']:.0f} ms "
                 f"| {usual['latency'] / lab['latency']:.1f}× "

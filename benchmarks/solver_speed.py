@@ -11,6 +11,7 @@ import resource
 import statistics
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
@@ -71,11 +72,19 @@ def row(kind: str, N: int) -> str:
     import control  # here, so that the process that measures memory does without it
 
     chains = [make(kind, N, number) for number in range(max(5, 2000 // N))]
-    equations = [lyapunov_equation(chain) for chain in chains[: max(1, 900 // N)]]
-    scipy = median_time(lambda pair: linalg.solve_continuous_lyapunov(pair[0], -pair[1]), equations)
-    slicot = median_time(lambda pair: control.lyap(*pair, method="slycot"), equations)
-    ours, full = median_time(temperatures, chains), median_time(covariance, chains)
-    least, rival = median_time(floor, [chain.stiffness for chain in chains]), min(scipy, slicot)
+    equations = [lyapunov_equation(chain) for chain in chains[: max(1, 90 // N)]]
+    contenders = [
+        (lambda pair: linalg.solve_continuous_lyapunov(pair[0], -pair[1]), equations),
+        (lambda pair: control.lyap(*pair, method="slycot"), equations),
+        (temperatures, chains),
+        (covariance, chains),
+        (floor, [chain.stiffness for chain in chains]),
+    ]
+    # In turns, so that a slow spell of the machine falls on all alike. At N = 1000 one turn takes minutes.
+    with warnings.catch_warnings(action="ignore"):
+        turns = [[median_time(*each) for each in contenders] for _ in range(7 if N < 1000 else 1)]
+    scipy, slicot, ours, full, least = np.median(turns, axis=0)
+    rival = min(scipy, slicot)
     times = [
         f"{seconds * 1e3:,.{2 if N < 100 else 1 if N < 300 else 0}f}"
         for seconds in (scipy, slicot, ours, full)

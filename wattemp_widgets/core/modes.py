@@ -43,7 +43,7 @@ def _quotients(diagonal: Numbers, off: Numbers, values: Numbers) -> Numbers:
         previous = np.divide(square, row, row)
     number = type(values[0])
     if (poles := quotients[:-1] == number("inf")).any():  # a pivot of exactly 0 is treated as a tiny one
-        step, side, mode = poles.nonzero()
+        step, side, mode = np.unravel_index(np.flatnonzero(poles), poles.shape)
         huge = number(10) ** (getcontext().prec + 23 if number is Decimal else 80)
         quotients[step, side, mode] = huge
         quotients[step + 1, side, mode] = -squares[step + 1, side, 0] / huge

@@ -21,6 +21,7 @@ side, and the precision is raised until the two baths' shares add up to 1 on eve
 """
 
 import math
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from decimal import Decimal
@@ -125,7 +126,7 @@ def shares(ladder: Ladder, table: Numbers | None = None) -> Numbers:
 
 
 def precisions(N: int) -> Iterator[int]:
-    """Yield rising numbers of digits while a run takes about a minute or less, and then refuse the chain."""
+    """Yield rising numbers of digits while a run takes under half an hour, and then refuse the chain."""
     if N > MAX_PRECISE:
         raise ChainError(
             f"This chain needs high-precision arithmetic, which is limited to {MAX_PRECISE} masses; it has "
@@ -133,11 +134,15 @@ def precisions(N: int) -> Iterator[int]:
             "ratios call for it. Use fewer masses."
         )
     precision = 38 + 3 * N // 4
-    while precision <= 100_000 and N * precision <= 750_000:  # a product costs its length squared
+    while precision <= 100_000 and N * precision <= 3_500_000:  # a product costs its length squared
+        if 500_000 < N * precision <= 750_000:
+            check_time()
+            message = f"These {N} masses need over {precision * 2 // 3:,} digits. Solving may take minutes."
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
         yield precision
         precision += precision // 2
     raise ChainError(
-        f"Solving these {N} masses would take over {precision * 2 // 3:,} digits and many minutes, as the "
+        f"Solving these {N} masses would take over {precision * 2 // 3:,} digits and hours, as the "
         "chain's numbers differ so much in size. Bring them closer together, or use fewer masses."
     )
 
