@@ -1,7 +1,7 @@
 """Sweeps give what one-by-one solves and closed forms give."""
 
 import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 
 import numpy as np
 import pytest
@@ -62,6 +62,16 @@ def test_a_process_pool_gives_the_same():
         shared = ww.sweep(Chain.disordered, executor=pool, **axes)
     assert_allclose(shared.C_L[1, 4], Chain.disordered(30, 4).steady_state().C_L)
     assert_allclose(shared.C_L, ww.sweep(Chain.disordered, **axes).C_L)
+
+
+def test_an_executor_may_ask_for_the_length_of_its_work_as_dask_does():
+    class Counting(Executor):
+        def map(self, work, chunks):
+            return (work(chunks[i]) for i in range(len(chunks)))
+
+    gammas = np.arange(1, 600)
+    result = ww.sweep(Chain.one_oscillator(), executor=Counting(), gamma_L=gammas)
+    assert_allclose(result.C_L, gammas / (gammas + 1))
 
 
 @pytest.mark.parametrize("progress", [True, False])

@@ -105,7 +105,8 @@ def sweep(
         parts = _in_growing_chunks(work, points)
     else:
         size = min(total // 256 + 1, 2048)
-        parts = executor.map(work, iter(lambda: list(itertools.islice(points, size)), []))
+        chunks = list(iter(lambda: list(itertools.islice(points, size)), []))  # Dask refuses an iterator
+        parts = executor.map(work, chunks)
 
     refused: dict[tuple[int, ...], str] = {}
     table, done = np.empty((3, total)), 0
