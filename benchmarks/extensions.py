@@ -77,23 +77,17 @@ def speed():
 
 def accuracy(seeds=3):
     """Short chains against sums over residues; longer ones only against their sum rules."""
-    worst, refused, count, skipped = np.zeros(3), 0, 0, 0
+    worst, refused, count = np.zeros(3), 0, 0
     for kind in KINDS:
         for seed in range(100, 100 + seeds):
             chain, hbar = nasty_chain(kind, seed, longest=8), 10.0 ** (seed % 5 - 2)
             if chain.N == 1 and kind.__name__ == "critical_damping":
-                continue  # a double pole
-            found = ww.quantum_steady_state(chain, hbar)
-            try:
-                exact = Oracle(chain)
-                cumulant, current = exact.cumulant(0.9), exact.quantum_current(hbar)
-            except ArithmeticError:  # the residues' own root finder gave up
-                skipped += 1
-                continue
+                continue  # a double pole, which the residues cannot take
+            exact, found = Oracle(chain), ww.quantum_steady_state(chain, hbar)
             here, above = (exact.energy_surplus(hbar, found.T_e * factor) for factor in (1, 1 + 1e-6))
             errors = [
-                ww.heat_cumulant_function(chain, 0.9) / cumulant - 1,
-                found.heat_current / current - 1,
+                ww.heat_cumulant_function(chain, 0.9) / exact.cumulant(0.9) - 1,
+                found.heat_current / exact.quantum_current(hbar) - 1,
                 float(1e-6 * here / (above - here)),
             ]
             worst, count = np.maximum(worst, np.abs(errors)), count + 1
@@ -106,7 +100,6 @@ def accuracy(seeds=3):
     header("Check", "Result")
     for name, error in zip(("μ(0.9)", "quantum current", "quantum T_e"), worst, strict=True):
         row(f"worst relative error of {name}, {count} chains of up to 8 masses", f"{error:.0e}")
-    row("left out, as the poles for the residues were not found", skipped)
     row(f"refused, of {10 * seeds * len(KINDS)} chains of up to 40 masses", refused)
 
 

@@ -10,7 +10,7 @@ import mpmath
 import numpy as np
 
 mp = mpmath.mp.clone()
-mp.dps = 70
+mp.dps = 140  # a result of 1e-33 is a difference of sums of nearly double roots
 
 
 def _flipped(polynomial):
@@ -23,7 +23,7 @@ def _value(polynomial, s):
 
 
 def _roots(polynomial):
-    """All roots to 35 digits, by the Durand-Kerner iteration."""
+    """All roots to 60 digits, by the Durand-Kerner iteration."""
     roots = [
         mp.mpc(z) * (1 + 1e-9j * (n + 1)) + 1e-30 for n, z in enumerate(np.roots(polynomial.astype(float)))
     ]
@@ -32,7 +32,7 @@ def _roots(polynomial):
         for n, z in enumerate(roots):
             others = mp.fprod(z - other for other in roots[:n] + roots[n + 1 :])
             roots[n] -= _value(polynomial, z) / polynomial[0] / others
-        if all(abs(new - old) <= 1e-35 * abs(new) for new, old in zip(roots, before, strict=True)):
+        if all(abs(new - old) <= 1e-60 * abs(new) for new, old in zip(roots, before, strict=True)):
             return roots
     raise ArithmeticError("The roots did not converge.")
 
