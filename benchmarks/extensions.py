@@ -8,6 +8,7 @@ import os
 import sys
 import time
 import warnings
+from itertools import combinations
 from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -81,9 +82,9 @@ def accuracy(seeds=3):
     for kind in KINDS:
         for seed in range(100, 100 + seeds):
             chain, hbar = nasty_chain(kind, seed, longest=8), 10.0 ** (seed % 5 - 2)
-            if chain.N == 1 and kind.__name__ == "critical_damping":
-                continue  # a double pole, which the residues cannot take
             exact, found = Oracle(chain), ww.quantum_steady_state(chain, hbar)
+            if any(abs(a - b) < 1e-30 for a, b in combinations(exact.poles, 2)):
+                continue  # a double pole, which the residues cannot take
             here, above = (exact.energy_surplus(hbar, found.T_e * factor) for factor in (1, 1 + 1e-6))
             errors = [
                 ww.heat_cumulant_function(chain, 0.9) / exact.cumulant(0.9) - 1,

@@ -89,6 +89,14 @@ def poll(condition: Callable[[], Any], what: str, pause: Callable[[float], None]
     return value
 
 
+def serves(port: int, log: Path) -> bool:
+    """Whether the server that writes `log` is ready. It logs its address a moment before it listens."""
+    if f"127.0.0.1:{port}" not in log.read_text():
+        return False
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 class Server:
     """A Jupyter application, ``jupyterlab`` or ``voila``, whose kernels run this Python."""
 
@@ -126,8 +134,7 @@ class Server:
     def _listens(self, port: int) -> bool:
         if self.process.poll() is not None:
             raise RuntimeError(f"The server stopped:\n{self.log.read_text()}")
-        # The log names the address only once this process owns the port.
-        return f"127.0.0.1:{port}" in self.log.read_text()
+        return serves(port, self.log)
 
     def api(self, path: str, method: str = "GET") -> Any:
         """Call the server's REST API."""

@@ -15,7 +15,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from jupyter_driver import poll
+from jupyter_driver import poll, serves
 
 from wattemp_widgets.teaching import command
 
@@ -184,7 +184,7 @@ def test_from_a_wheel_it_opens_the_first_notebook(wheel, tmp_path):
     with log.open("w") as stream:
         server = subprocess.Popen([wattemp, *options], cwd=tmp_path, env=environment, stderr=stream)
     try:
-        poll(lambda: server.poll() is not None or f"127.0.0.1:{port}" in log.read_text(), "JupyterLab")
+        poll(lambda: server.poll() is not None or serves(port, log), "JupyterLab")
         assert server.poll() is None, log.read_text()
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with direct.open(f"http://127.0.0.1:{port}/?token=test") as page:
