@@ -17,7 +17,7 @@ from .deadline import check_time
 from .mechanics import Mechanics, digits
 from .numbers import Array, Numbers, as_decimal
 from .routh import MAX_PRECISE
-from .sturm import PRECISIONS, precision_for, separate
+from .sturm import PRECISIONS, finest_gap_at, precision_for, separate
 
 EPSILON = float(np.finfo(float).eps)
 Indices = NDArray[np.intp]
@@ -294,8 +294,8 @@ class Modes:
                 self._levels[part], self.slack[part] = values[part], abs(correction) + 10.0 ** (2 - precision)
             self._exact |= {int(n): values[n] for n in chosen}
             gap = self.spacings()[chosen]
-            lost = gap < 10.0 ** (27 - precision) / 2
-            self.slack[chosen[lost]] = 10.0 ** (27 - precision)
+            lost = gap < finest_gap_at(precision) / 2
+            self.slack[chosen[lost]] = finest_gap_at(precision)
             chosen = chosen[~lost & ~(self.slack[chosen] < 1e-14 * gap)]
         if len(chosen):
             raise Untrusted

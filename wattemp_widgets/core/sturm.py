@@ -18,14 +18,18 @@ from .mechanics import digits
 
 #: Eigenvalues closer than this, in units in which H is about 1, are not told apart.
 FINEST_GAP = 1e-200
-#: The precisions in use. Each serves gaps that leave it 27 digits.
 PRECISIONS = (57, 114, 228)
 _FLOAT_ERROR = Decimal("1e-13")
 
 
+def finest_gap_at(precision: int) -> float:
+    """Return the smallest gap that leaves this precision 27 digits to work with."""
+    return 10.0 ** (27 - precision)
+
+
 def precision_for(gap: float | Decimal) -> int:
     """Return the number of digits with which to work on eigenvalues this close."""
-    return next((precision for precision in PRECISIONS if gap > 10.0 ** (27 - precision)), PRECISIONS[-1])
+    return next((precision for precision in PRECISIONS if gap > finest_gap_at(precision)), PRECISIONS[-1])
 
 
 class _Probe(NamedTuple):
@@ -84,15 +88,14 @@ def separate(
         low, high = bracket(n)
         width, count = high.value - low.value, high.below - low.below
         reach = max(width.scaleb(-zoom), Decimal(FINEST_GAP) / 10**4)
-        if zoom:
-            with digits(zoom + 5):
-                odds = (+(high.determinant / low.determinant)) ** (1 / Decimal(count))
-            for side in -reach, reach:
-                if low.value < (value := low.value + width / (1 + odds) + side) < high.value:
-                    look(value, reach)
-            low, high = bracket(n)
-            if high.value - low.value < 3 * reach:
-                return min(2 * zoom, 32)
+        with digits(zoom + 5):
+            odds = (+(high.determinant / low.determinant)) ** (1 / Decimal(count))
+        for side in -reach, reach:
+            if low.value < (value := low.value + width / (1 + odds) + side) < high.value:
+                look(value, reach)
+        low, high = bracket(n)
+        if high.value - low.value < 3 * reach:
+            return min(2 * zoom, 32)
         look(low.value + (high.value - low.value) * Decimal("0.47"), high.value - low.value)
         return zoom // 2 or 1
 
